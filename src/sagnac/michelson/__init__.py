@@ -1,0 +1,1 @@
+"""Michelson: its notations, types, type checker and machine. Import the module you need."""
