@@ -1,0 +1,1 @@
+"""Source texts, places in them, diagnostics about them and the limits on them."""
