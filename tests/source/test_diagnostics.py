@@ -37,8 +37,13 @@ def test_escapes_come_from_colour_never_from_the_source() -> None:
 
 def test_json_has_both_ends() -> None:
     assert to_json(error_at("a\nbc\nd", "c\nd")) == {
-        **{"severity": "error", "message": "wrong", "file": "f"},
-        **{"line": 2, "column": 2, "end_line": 3, "end_column": 2},
+        "severity": "error",
+        "message": "wrong",
+        "file": "f",
+        "line": 2,
+        "column": 2,
+        "end_line": 3,
+        "end_column": 2,
     }
 
 
