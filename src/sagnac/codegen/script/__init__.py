@@ -1,0 +1,1 @@
+"""Michelson-to-Michelson passes: the same behaviour in fewer bytes."""
