@@ -1,0 +1,1 @@
+"""Hashes, signatures and BLS12-381. Each library is imported on first use."""
