@@ -36,7 +36,8 @@ def with_deep_stack(function: Callable[_P, _T], /, *args: _P.args, **kwargs: _P.
     """Call `function` where it may recurse `MAX_FRAMES` deep.
 
     Only a new thread can be given a larger stack, so the outermost call starts one and waits for
-    it. Calls from within it are plain calls. Ctrl-C reaches `function` as usual.
+    it. Calls from within it are plain calls. Ctrl-C reaches `function` as usual. Integers of any
+    length convert to and from text meanwhile, as Michelson's are unbounded.
     """
     with _RAISED_LIMIT:
         if isinstance(threading.current_thread(), _DeepThread):
@@ -47,23 +48,26 @@ def with_deep_stack(function: Callable[_P, _T], /, *args: _P.args, **kwargs: _P.
 
 
 class _RaisedLimit:
-    """The recursion limit belongs to the process: the last user to leave puts it back."""
+    """Python's limits belong to the process: the last user to leave puts them back."""
 
     def __init__(self) -> None:
         self.lock = threading.Lock()
-        self.found: list[int] = []
+        self.found: list[tuple[int, int]] = []
 
     def __enter__(self) -> None:
         with self.lock:
-            self.found.append(sys.getrecursionlimit())
-            if self.found[-1] < MAX_FRAMES:
+            frames = sys.getrecursionlimit()
+            self.found.append((frames, sys.get_int_max_str_digits()))
+            sys.set_int_max_str_digits(0)
+            if frames < MAX_FRAMES:
                 sys.setrecursionlimit(MAX_FRAMES)
 
     def __exit__(self, *_: object) -> None:
         with self.lock:
-            found = self.found.pop()
-            if found < MAX_FRAMES:
-                sys.setrecursionlimit(found)
+            frames, digits = self.found.pop()
+            sys.set_int_max_str_digits(digits)
+            if frames < MAX_FRAMES:
+                sys.setrecursionlimit(frames)
 
 
 _RAISED_LIMIT = _RaisedLimit()

@@ -1,0 +1,5 @@
+"""`python -m sagnac`."""
+
+from sagnac.cli.main import main
+
+main()

@@ -1,0 +1,1 @@
+"""Joins the stages. What is public is exported from `sagnac` itself."""
