@@ -6,7 +6,9 @@ Each `parse_*` and `decode_*` gives the machine's value, or a `ValueError` that 
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from functools import lru_cache
+from typing import Any
 
 from sagnac.michelson import base58
 from sagnac.michelson.numerals import format_integer, parse_integer
@@ -54,6 +56,30 @@ class CurveSignature(bytes):
 
     curve: int
     """The tag of the keys that can have made it."""
+
+
+class _P256Key(bytes):
+    """The protocol orders these keys by their coordinates, not by their compressed bytes."""
+
+    def _order(self, other: bytes) -> int:
+        from sagnac.michelson.crypto.signatures import coordinates
+
+        if other[0] != self[0]:
+            return self[0] - other[0]
+        mine, theirs = coordinates(bytes(self)), coordinates(bytes(other))
+        return (mine > theirs) - (mine < theirs)
+
+    def __lt__(self, other: bytes) -> bool:
+        return self._order(other) < 0
+
+    def __le__(self, other: bytes) -> bool:
+        return self._order(other) <= 0
+
+    def __gt__(self, other: bytes) -> bool:
+        return self._order(other) > 0
+
+    def __ge__(self, other: bytes) -> bool:
+        return self._order(other) >= 0
 
 
 def _parse(text: str, notations: tuple[_Notation, ...]) -> tuple[bytes, int]:
@@ -147,7 +173,7 @@ def decode_key(raw: bytes) -> bytes:
 
         if not is_on_curve(raw):
             raise ValueError("it is not a point of its curve")
-    return raw
+    return _P256Key(raw) if raw[0] == 2 else raw
 
 
 def parse_signature(text: str) -> bytes:
@@ -234,3 +260,13 @@ def format_timestamp(seconds: int) -> str:
     day = date.fromordinal(ordinal + 1)
     clock = f"{second // 3600:02}:{second // 60 % 60:02}:{second % 60:02}"
     return f"{day.year + cycles * _CYCLE_YEARS:04}-{day.month:02}-{day.day:02}T{clock}Z"
+
+
+READERS: dict[str, tuple[Callable[[Any], Any], Callable[[Any], Any]]] = {
+    "address": (parse_address, decode_address),
+    "key_hash": (parse_key_hash, decode_key_hash),
+    "key": (parse_key, decode_key),
+    "signature": (parse_signature, decode_signature),
+    "chain_id": (parse_chain_id, decode_chain_id),
+}
+"""By type name, the reader of the text and the reader of the bytes."""

@@ -111,7 +111,7 @@ class _Parser:
             items.append(self.application())
             if self.text == ";":
                 self.advance()
-            elif self.kind != _END and self.text != "}":
+            elif self.kind != _END and self.text != "}" and not isinstance(items[-1], Seq):
                 raise self.unexpected("`;`")
         return items
 

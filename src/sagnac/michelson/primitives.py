@@ -24,5 +24,5 @@ CODES: dict[str, int] = {name: code for code, name in enumerate(NAMES)}
 MAX_ANNOTATION = 255
 ANNOTATION_PATTERN = r"[@:$&%!?][A-Za-z0-9_.%@]{0,254}"
 
-# The protocol's checker recurses at most 10,000 times, and not once for every level of Micheline.
-MAX_DEPTH = 20_000
+# Deeper than the protocol goes, and within what `with_deep_stack` allows every pass.
+MAX_DEPTH = 30_000

@@ -1,20 +1,142 @@
-"""Public keys and signatures."""
+"""Signatures on every curve of Tezos. Keys are in optimised form: a tag, then the key."""
 
-_CURVES = {
-    1: (2**256 - 2**32 - 977, 0, 7),
-    2: (
-        2**256 - 2**224 + 2**192 + 2**96 - 1,
-        -3,
-        0x5AC635D8AA3A93E7B3EBBD55769886BC651D06B0CC53B0F63BCE3C3E27D2604B,
-    ),
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from sagnac.michelson.crypto.hashes import blake2b
+from sagnac.michelson.domain import CurveSignature
+from sagnac.michelson.values import FR_ORDER
+
+if TYPE_CHECKING:
+    from cryptography.hazmat.primitives.asymmetric import ec
+
+ED25519, SECP256K1, P256, BLS, MLDSA44 = range(5)
+
+_ORDERS = {
+    SECP256K1: 0xFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFEBAAEDCE6AF48A03BBFD25E8CD0364141,
+    P256: 0xFFFFFFFF00000000FFFFFFFFFFFFFFFFBCE6FAADA7179E84F3B9CAC2FC632551,
+    BLS: FR_ORDER,
 }
+_SIGNATURE_SIZES = (64, 64, 64, 96, 2420)
+
+
+def _curve(tag: int) -> ec.EllipticCurve:
+    from cryptography.hazmat.primitives.asymmetric import ec
+
+    return ec.SECP256K1() if tag == SECP256K1 else ec.SECP256R1()
+
+
+def _ecdsa_key(key: bytes) -> ec.EllipticCurvePublicKey:
+    from cryptography.hazmat.primitives.asymmetric import ec
+
+    return ec.EllipticCurvePublicKey.from_encoded_point(_curve(key[0]), key[1:])
+
+
+def _ecdsa(signing: bool = False) -> ec.ECDSA:
+    from cryptography.hazmat.primitives import hashes
+    from cryptography.hazmat.primitives.asymmetric import ec, utils
+
+    # The digest is BLAKE2b's. Naming SHA-256 only gives its length, and seeds the nonce.
+    return ec.ECDSA(utils.Prehashed(hashes.SHA256()), deterministic_signing=signing)
+
+
+def coordinates(key: bytes) -> tuple[int, int]:
+    """The point of a secp256k1 or P-256 key; a `ValueError` if it has none."""
+    numbers = _ecdsa_key(key).public_numbers()
+    return numbers.x, numbers.y
 
 
 def is_on_curve(key: bytes) -> bool:
-    if key[0] == 3:
-        from py_ecc.bls import G2MessageAugmentation
+    """Whether a secp256k1, P-256 or BLS key is a point."""
+    if key[0] == BLS:
+        from sagnac.michelson.crypto import bls
 
-        return G2MessageAugmentation.KeyValidate(key[1:])
-    prime, a, b = _CURVES[key[0]]
-    x = int.from_bytes(key[2:])
-    return key[1] in (2, 3) and x < prime and pow(x**3 + a * x + b, prime // 2, prime) == 1
+        return bls.is_public_key(key[1:])
+    try:
+        coordinates(key)
+    except ValueError:
+        return False
+    return True
+
+
+def check_signature(key: bytes, signature: bytes, message: bytes) -> bool:
+    tag = key[0]
+    if len(signature) != _SIGNATURE_SIZES[tag]:
+        return False
+    if isinstance(signature, CurveSignature) and signature.curve != tag:
+        return False
+    if tag == BLS:
+        from sagnac.michelson.crypto import bls
+
+        return bls.verify(key[1:], bytes(signature), message)
+    from cryptography.exceptions import InvalidSignature
+
+    try:
+        _verify(key, bytes(signature), message)
+    except (InvalidSignature, ValueError):
+        return False
+    return True
+
+
+def _verify(key: bytes, signature: bytes, message: bytes) -> None:
+    from cryptography.hazmat.primitives.asymmetric import ed25519, utils
+
+    tag, digest = key[0], blake2b(message)
+    if tag == ED25519:
+        ed25519.Ed25519PublicKey.from_public_bytes(key[1:]).verify(signature, digest)
+    elif tag == MLDSA44:
+        from cryptography.hazmat.primitives.asymmetric import mldsa
+
+        mldsa.MLDSA44PublicKey.from_public_bytes(key[1:]).verify(signature, digest)
+    else:
+        r, s = int.from_bytes(signature[:32]), int.from_bytes(signature[32:])
+        if tag == SECP256K1 and s > _ORDERS[tag] // 2:
+            raise ValueError("libsecp256k1 accepts only the lower of the two forms")
+        _ecdsa_key(key).verify(utils.encode_dss_signature(r, s), digest, _ecdsa())
+
+
+class Signer:
+    """A key pair derived from any seed, for test accounts. Its signatures are deterministic."""
+
+    def __init__(self, seed: bytes, curve: int = ED25519) -> None:
+        self.curve = curve
+        self._seed = seed if len(seed) == 32 else blake2b(seed)
+
+    def _secret(self) -> int:
+        return int.from_bytes(self._seed) % _ORDERS[self.curve] or 1
+
+    def _ecdsa_secret(self) -> ec.EllipticCurvePrivateKey:
+        from cryptography.hazmat.primitives.asymmetric import ec
+
+        return ec.derive_private_key(self._secret(), _curve(self.curve))
+
+    @property
+    def key(self) -> bytes:
+        from sagnac.michelson.domain import decode_key
+
+        if self.curve == BLS:
+            from sagnac.michelson.crypto import bls
+
+            raw = bls.public_key(self._secret())
+        elif self.curve == ED25519:
+            from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
+
+            raw = Ed25519PrivateKey.from_private_bytes(self._seed).public_key().public_bytes_raw()
+        else:
+            point = self._ecdsa_secret().public_key().public_numbers()
+            raw = bytes((2 + point.y % 2,)) + point.x.to_bytes(32)
+        return decode_key(bytes((self.curve,)) + raw)
+
+    def sign(self, message: bytes) -> bytes:
+        if self.curve == BLS:
+            from sagnac.michelson.crypto import bls
+
+            return bls.sign(self._secret(), message)
+        from cryptography.hazmat.primitives.asymmetric import ed25519, utils
+
+        digest = blake2b(message)
+        if self.curve == ED25519:
+            return ed25519.Ed25519PrivateKey.from_private_bytes(self._seed).sign(digest)
+        r, s = utils.decode_dss_signature(self._ecdsa_secret().sign(digest, _ecdsa(True)))
+        return r.to_bytes(32) + min(s, _ORDERS[self.curve] - s).to_bytes(32)
