@@ -1,0 +1,224 @@
+"""Turns one repeat into a definition, and into the code that uses it at each site.
+
+The definition is a lambda from just the values that the stretch reads to just those that outlive
+it, since its types are paid for too. A stretch that reads only constants becomes a value.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from sagnac.codegen.script import ops, spelling
+from sagnac.codegen.script.dataflow import COPY_COST, Flow, Values
+from sagnac.codegen.script.finishing import finish
+from sagnac.codegen.script.ops import DIP, EFFECT, LOOP, SHUFFLE, SOURCE, Op
+from sagnac.codegen.script.repeats import Site, built_in, is_plain_value
+from sagnac.codegen.script.runs import perform
+from sagnac.codegen.script.shuffles import arrange
+from sagnac.codegen.script.tidying import tidy
+from sagnac.codegen.script.writing import write
+from sagnac.michelson import types
+from sagnac.michelson.types import Type
+
+if TYPE_CHECKING:
+    from sagnac.source.text import Span
+
+_UNIT = ops.bare("UNIT", SOURCE, 0, types.UNIT, None)
+# Labels of the shared value, of `Unit`, and of what the lambda gives when it has nothing to give.
+_SHARED, _NO_ARGUMENT, _NO_RESULT = -(10**9), -(10**9) - 1, 10**9
+
+
+class Extraction:
+    """`definition` pushes the shared value, of type `type`. `sites` are those that can use it."""
+
+    def __init__(self, flow: Flow, sites: list[Site], length: int, reads: int) -> None:
+        self._flow = flow
+        self.length = length
+        outputs = [self._outputs(site) for site in sites]
+        kinds = list(dict.fromkeys(map(frozenset, outputs)))[:4]
+        widest = max(kinds, key=lambda kind: (sum(map(kind.issuperset, outputs)), -len(kind)))
+        self.sites = [s for s, made in zip(sites, outputs, strict=True) if widest.issuperset(made)]
+        model = next(s for s, made in zip(sites, outputs, strict=True) if set(made) == widest)
+        self._results = self._outputs(model)
+        self._fails = model.block.code[model.core(length)[1] - 1].fails
+
+        inputs = model.inputs[:reads]
+        self.constants = built_in(flow, self.sites, reads)
+        made = self._values(model, self._results)
+        self.is_value = (
+            len(made) == 1
+            and flow.types[made[0]].duplicable
+            and is_plain_value(self.sites, length, reads)
+        )
+        if self.is_value:
+            self.constants = dict.fromkeys(inputs, 0)
+        stack = model.block.stacks[model.core(length)[0]]
+        arguments = [value for value in inputs if value not in self.constants]
+        arguments.sort(key=lambda value: stack.index(value) if value in stack else -1)
+        self._arguments = [model.met[value] for value in arguments]
+
+        body = self._body(model, inputs, tuple(arguments), made)
+        if self.is_value:
+            self.definition, self.type = body, flow.types[made[0]]
+            self.cost = sum(min(op.cost, COPY_COST) for op in body)
+            return
+        result = types.NEVER if self._fails else self._comb(made)
+        self.type = types.lambda_(self._comb(arguments), result)
+        body = finish(body)
+        self.definition = spelling.push(self.type, write(body), body[0].span if body else None)
+        self.cost = ops.cost(self.definition) + ops.cost(body) - ops.size(body) * ops.BYTE
+        for value, extra in self.constants.items():
+            self.cost += extra - max(0, flow.constants[~value].cost - COPY_COST)
+
+    def _comb(self, values: Sequence[int]) -> Type:
+        return types.pair(*[self._flow.types[value] for value in values]) if values else types.UNIT
+
+    def _outputs(self, site: Site) -> list[int]:
+        """The site's numbers for the values that it makes and that are still needed after it."""
+        start, end = site.core(self.length)
+        block = site.block
+        if block.code[end - 1].fails:
+            return []
+        mark, later = block.marks[start], block.stacks[site.extent(self.length)[1]]
+        made = [value for value in block.stacks[end] if value >= mark and value in later]
+        return [site.met[value] for value in dict.fromkeys(made)]
+
+    @staticmethod
+    def _values(site: Site, numbers: list[int]) -> Values:
+        met = list(site.met)
+        return tuple([met[number] for number in numbers])
+
+    def _body(self, model: Site, inputs: list[int], arguments: Values, made: Values) -> list[Op]:
+        start, end = model.core(self.length)
+        block, read = model.block, set(inputs)
+        span, mark = block.code[start].span, block.marks[start]
+        # Constants that have become arguments wait at the bottom, and are copied from there.
+        waiting = tuple([value for value in arguments if value < 0])
+        first = tuple([value for value in block.stacks[start] if value in read]) + waiting
+        spare = () if arguments or self.is_value else (_NO_RESULT,)
+        code = [ops.unpair(len(arguments), span)]
+        code += self._moves(arguments + spare, first + spare, span, waiting)[1]
+        eraser = _Eraser(self._flow, read, waiting)
+        code += eraser.erase(block.code[start:end], [v in read for v in block.stacks[start]])[0]
+        if not self._fails:
+            last = [value for value in block.stacks[end] if value in read or value >= mark]
+            goal = made or spare or (_NO_ARGUMENT,)
+            code += self._moves((*last, *waiting, *spare), goal, span, waiting)[1]
+            code.append(ops.pair(len(made), span))
+        return tidy(code)
+
+    def _moves(
+        self, start: Values, goal: Values, span: Span | None, held: Values = (), use: Op = _UNIT
+    ) -> tuple[int, list[Op]]:
+        """Shuffles, and their cost. Constants may be pushed, but for those that are `held`."""
+        labels: dict[int, int] = {}
+        sources: list[Op] = []
+        for value in start + goal:
+            if value in labels:
+                continue
+            if value >= 0 or value in held:
+                labels[value] = len(labels)
+            else:
+                labels[value] = ~len(sources)
+                special = {_SHARED: use, _NO_ARGUMENT: _UNIT}.get(value)
+                sources.append(special or self._flow.constants[~value])
+        price, moves = arrange(
+            tuple([labels[value] for value in start]),
+            tuple([labels[value] for value in goal]),
+            tuple([min(op.cost, COPY_COST) for op in sources]),
+        )
+        return price, perform(moves, sources, span)
+
+    def call(self, site: Site, index: int, earliest: int = 0) -> tuple[int, list[Op]]:
+        """What using shared value `index` saves at `site`, and the code for the site's extent.
+
+        The extent starts no sooner than `earliest`, where another's may end.
+        """
+        block = site.block
+        start, end = site.extent(self.length)
+        start = max(start, earliest)
+        span = block.code[site.core(self.length)[0]].span
+        before, after = block.stacks[start], block.stacks[end]
+        arguments, made = self._values(site, self._arguments), self._values(site, self._results)
+        if self._fails:
+            after = tuple([value for value in before if value not in arguments])
+        kept = _survivors(before, after)
+        use = ops.shared(index, self.type, span)
+        if self.is_value:
+            price, code, kept = use.cost, [use], before
+        else:
+            goal = (*(arguments or (_NO_ARGUMENT,)), _SHARED, *kept)
+            price, code = self._moves(before, goal, span, (), use)
+            run = [
+                ops.pair(len(arguments), span),
+                ops.bare("EXEC", EFFECT, 2, self.type.args[1], span),
+            ]
+            run.append(ops.failure("NEVER", span) if self._fails else ops.unpair(len(made), span))
+            price += ops.cost(run)
+            code += run
+        if not self._fails:
+            more, moves = self._moves((*(made or (_NO_RESULT,)), *kept), after, span)
+            price += more
+            code += moves
+        return block.spent[end] - block.spent[start] - price, code
+
+
+def _survivors(before: Values, after: Values) -> Values:
+    """The values of `before` that `after` still holds, the deepest copies first."""
+    wanted: dict[int, int] = {}
+    for value in after:
+        wanted[value] = wanted.get(value, 0) + 1
+    kept = []
+    for value in reversed(before):
+        if wanted.get(value):
+            wanted[value] -= 1
+            kept.append(value)
+    return tuple(kept[::-1])
+
+
+class _Eraser:
+    """Rewrites code for a stack that holds only the values that its steps read."""
+
+    def __init__(self, flow: Flow, read: set[int], waiting: Values) -> None:
+        self._flow = flow
+        self._read = read
+        self._waiting = waiting
+
+    def erase(self, code: list[Op], kept: list[bool]) -> tuple[list[Op], list[bool]]:
+        """`kept` says which slots remain, before `code`; the second result says so after it."""
+        out = []
+        for op in code:
+            if op.kind == SHUFFLE:
+                name, n = op.name, op.n
+                moved = kept[0] if name == "DUG" else name == "DROP" or kept[op.pops - 1]
+                if moved:
+                    passed = kept[1 : n + 1] if name == "DUG" else kept[:n]
+                    out.append(ops.SHUFFLES[name](sum(passed), op.span))
+                kept = list(ops.shuffled(op, tuple(kept)))
+            elif op.kind == SOURCE:
+                value = self._flow.constant_of[op.key]
+                if value in self._waiting:
+                    out.append(ops.dup(sum(kept) + self._waiting.index(value) + 1, op.span))
+                elif value in self._read:
+                    out.append(op)
+                kept = [value in self._read, *kept]
+            elif op.blocks:
+                kept = self._nested(op, kept, out)
+            else:
+                out.append(op)
+                kept = [True] * op.pushes + kept[op.pops :]
+        return out, kept
+
+    def _nested(self, op: Op, kept: list[bool], out: list[Op]) -> list[bool]:
+        if op.kind == DIP:
+            inner, end = self.erase(op.blocks[0], kept[op.n :])
+            n = sum(kept[: op.n])
+            out += [ops.nested("DIP", [inner], op.span, n)] if n else inner
+            return kept[: op.n] + end
+        handed = zip(op.blocks, ops.HANDED[op.name], strict=True)
+        erased = [self.erase(block, [True] * n + kept[1:]) for block, n in handed]
+        out.append(ops.rebuilt(op, [block for block, _ in erased]))
+        if op.kind == LOOP:
+            return [True] * (op.pushes - op.pops + 1) + kept[1:]
+        return erased[ops.fails(op.blocks[0])][1]
