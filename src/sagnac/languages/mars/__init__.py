@@ -1,0 +1,1 @@
+"""Mars: a small, strict, polymorphic language with its own evaluator."""

@@ -1,0 +1,1 @@
+"""Names, types, completeness and flow. The checker writes what it finds into the tree."""

@@ -1,0 +1,1 @@
+"""Runs checked programs, by translating them to Python code."""
