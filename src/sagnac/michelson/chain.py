@@ -53,7 +53,7 @@ class Chain:
         self.voting_powers = {bytes.fromhex(_FIRST_BAKER): 4 * 10**12}
         self.total_voting_power = 2 * 10**13
         self.address_indexes: dict[bytes, int] = {bytes(22): 0}
-        self.operation_hash: bytes | None = None
+        self.operation_hash = bytes(32)
         self.originations = 0
         """How many contracts that operation has created before this call."""
         self.min_block_time = 6
@@ -96,8 +96,7 @@ class Chain:
         """The address of the contract that this call creates after `index` others."""
         from sagnac.michelson.crypto.hashes import blake2b
 
-        operation = self.operation_hash or blake2b(b"")
-        nonce = operation + (self.originations + index).to_bytes(4)
+        nonce = self.operation_hash + (self.originations + index).to_bytes(4)
         return b"\1" + blake2b(nonce, 20) + b"\0", "default"
 
     def packed(self, value: Value, type_: Type, data: bytes) -> bytes:
