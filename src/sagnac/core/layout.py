@@ -159,7 +159,7 @@ def _parts(node: Node) -> tuple[Node, ...]:
 
 
 def _scalar(value: int | str | bytes, kind: str) -> Scalar:
-    from sagnac.michelson import domain
+    import sagnac.michelson.domain as domain
 
     if kind == "timestamp" and isinstance(value, str):
         return domain.parse_timestamp(value)

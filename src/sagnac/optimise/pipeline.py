@@ -1,0 +1,58 @@
+"""The order of the passes, from a lowered function to one that is ready for the stack."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+from sagnac.michelson.types import Type
+from sagnac.optimise.flow.steps import Function, all_steps
+from sagnac.optimise.fuse import fuse
+from sagnac.optimise.inline import Inliner, calls_from, inline_required
+from sagnac.optimise.link import link
+from sagnac.optimise.prune import prune
+from sagnac.optimise.simplify import simplify
+from sagnac.optimise.sink import sink
+
+_MOST_ROUNDS = 8
+
+
+def optimise(root: Function, opened: Collection[Type] = (), eagerness: float = 0.0) -> Function:
+    """Records of an `opened` type are kept as separate fields wherever they change."""
+
+    def prepare(function: Function) -> Function:
+        before = None
+        for _ in range(_MOST_ROUNDS):
+            function = prune(simplify(function, Inliner(function, opened, eagerness), opened))
+            function = fuse(sink(function))
+            after = _progress(function)
+            if after == before:
+                break
+            before = after
+        return function
+
+    def finish(function: Function) -> Function:
+        return sink(prune(function))
+
+    return link(prepare(root), prepare, finish)
+
+
+def leave_as_written(root: Function) -> Function:
+    """Only what Michelson needs: functions that cannot be lambdas are inlined."""
+
+    def prepare(function: Function) -> Function:
+        before = None
+        for _ in range(_MOST_ROUNDS):
+            function = inline_required(function)
+            after = _progress(function)
+            if after == before:
+                break
+            before = after
+        return function
+
+    return link(prepare(root), prepare, lambda function: function)
+
+
+def _progress(root: Function) -> tuple[int, int]:
+    calls = calls_from(root)
+    steps = sum(1 for function in (root, *calls) for _ in all_steps(function.body))
+    return steps, sum(map(len, calls.values()))
