@@ -37,7 +37,7 @@ class ExpressionLowering:
         self, linker: Linker, types: dict[tree.Expression, m.Type], instance: Instance
     ) -> None:
         self.linker = linker
-        # The variables that are sure to be set here.
+        # The core variables that are in scope here.
         self.variables: dict[str, c.Variable] = {}
         self._types = types
         self._instance = instance

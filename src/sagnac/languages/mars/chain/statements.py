@@ -53,8 +53,9 @@ class BodyLowering(ExpressionLowering):
         for statement in statements:
             if isinstance(statement, tree.If | tree.Switch):
                 for name in statement.sets:
-                    variable = self._declare(name, statement.span, ahead=True)
-                    items.append(b.let(variable, data.placeholder(variable.type)))
+                    if name not in self.variables:  # or it also outlasts an enclosing statement
+                        variable = self._declare(name, statement.span, ahead=True)
+                        items.append(b.let(variable, data.placeholder(variable.type)))
             items += self._statement(statement)
         return items
 
