@@ -20,3 +20,9 @@ def compile_term(term: Term, optimise: bool = True) -> Seq:
     from sagnac.codegen import scripts
 
     return scripts.compile_term(term, optimise)
+
+
+def show_optimised(contract: Contract) -> str:
+    from sagnac.codegen import scripts
+
+    return scripts.show_optimised(contract)

@@ -159,7 +159,8 @@ def _parts(node: Node) -> tuple[Node, ...]:
 
 
 def _scalar(value: int | str | bytes, kind: str) -> Scalar:
-    import sagnac.michelson.domain as domain
+    from sagnac.michelson import domain
+    from sagnac.michelson.values import FR_ORDER
 
     if kind == "timestamp" and isinstance(value, str):
         return domain.parse_timestamp(value)
@@ -169,5 +170,5 @@ def _scalar(value: int | str | bytes, kind: str) -> Scalar:
         text: str = getattr(domain, f"format_{kind}")(value)
         return text
     if kind == "bls12_381_fr" and isinstance(value, int):
-        return (value % domain.FR_ORDER).to_bytes(32, "little")
+        return (value % FR_ORDER).to_bytes(32, "little")
     return value

@@ -9,6 +9,7 @@ from sagnac.optimise.flow.steps import Function, all_steps
 from sagnac.optimise.fuse import fuse
 from sagnac.optimise.inline import Inliner, calls_from, inline_required
 from sagnac.optimise.link import link
+from sagnac.optimise.membership import ask_without_reading, look_up_once
 from sagnac.optimise.prune import prune
 from sagnac.optimise.simplify import simplify
 from sagnac.optimise.sink import sink
@@ -23,7 +24,7 @@ def optimise(root: Function, opened: Collection[Type] = (), eagerness: float = 0
         before = None
         for _ in range(_MOST_ROUNDS):
             function = prune(simplify(function, Inliner(function, opened, eagerness), opened))
-            function = fuse(sink(function))
+            function = fuse(sink(look_up_once(function)))
             after = _progress(function)
             if after == before:
                 break
@@ -31,7 +32,7 @@ def optimise(root: Function, opened: Collection[Type] = (), eagerness: float = 0
         return function
 
     def finish(function: Function) -> Function:
-        return sink(prune(function))
+        return sink(prune(ask_without_reading(prune(function))))
 
     return link(prepare(root), prepare, finish)
 

@@ -1,0 +1,76 @@
+"""Chooses between `MEM` and `GET` for a test of whether a map has a key.
+
+A test that is followed by a look-up becomes one `GET`, which saves an access to a big map.
+A look-up whose value is never used becomes `MEM`, which does not read that value.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+
+from sagnac.michelson import types as m
+from sagnac.optimise.flow.steps import Function, Region, Step, all_steps, operands
+from sagnac.optimise.flow.values import Value, names_in
+
+
+def look_up_once(function: Function) -> Function:
+    steps = list(all_steps(function.body))
+    looked_up = {tuple(step.ins) for step in steps if step.op == "GET"}
+    tests = {s.outs[0]: s for s in steps if s.op == "MEM" and tuple(s.ins) in looked_up}
+
+    def rewrite(branch: Step, region: Region) -> Sequence[Step]:
+        test = tests.get(branch.ins[0])
+        if test is None:
+            return (branch,)
+        absent = set(all_steps(branch.regions[1]))
+        if not any(
+            step.op == "GET" and tuple(step.ins) == tuple(test.ins) and step not in absent
+            for step in all_steps(region)
+        ):
+            return (branch,)
+        value = Value(test.ins[1].type.args[1])
+        found = Value(m.option(value.type))
+        present = Region((value,), branch.regions[0].steps, branch.regions[0].results)
+        return (
+            Step("GET", test.ins, (found,), test.span),
+            Step("IF_NONE", (found,), branch.outs, branch.span, None, (branch.regions[1], present)),
+        )
+
+    return function.with_body(_rewritten(function.body, "IF", rewrite)) if tests else function
+
+
+def ask_without_reading(function: Function) -> Function:
+    lookups = {step.outs[0]: step for step in all_steps(function.body) if step.op == "GET"}
+    if not lookups:
+        return function
+    uses = Counter(operands(function.body))
+    within_forms = set(names_in([value for value in uses if value.op]))
+
+    def rewrite(branch: Step, _: Region) -> Sequence[Step]:
+        found = branch.ins[0]
+        absent, present = branch.regions
+        if found not in lookups or uses[found] > 1 or found in within_forms:
+            return (branch,)
+        if present.params[0] in uses or present.params[0] in within_forms:
+            return (branch,)
+        member = Value(m.BOOL)
+        sides = Region((), present.steps, present.results), absent
+        return (
+            Step("MEM", lookups[found].ins, (member,), lookups[found].span),
+            Step("IF", (member,), branch.outs, branch.span, None, sides),
+        )
+
+    return function.with_body(_rewritten(function.body, "IF_NONE", rewrite))
+
+
+def _rewritten(
+    region: Region, op: str, rewrite: Callable[[Step, Region], Sequence[Step]]
+) -> Region:
+    steps = []
+    for step in region.steps:
+        for new in rewrite(step, region) if step.op == op else (step,):
+            if new.regions:
+                new = new.with_regions([_rewritten(inner, op, rewrite) for inner in new.regions])
+            steps.append(new)
+    return region.with_steps(steps)
