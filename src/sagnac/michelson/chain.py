@@ -54,8 +54,8 @@ class Chain:
         self.total_voting_power = 2 * 10**13
         self.address_indexes: dict[bytes, int] = {bytes(22): 0}
         self.operation_hash = bytes(32)
-        self.originations = 0
-        """How many contracts that operation has created before this call."""
+        self.originations = 1
+        """How many contracts that operation has created before this call; the first is `SELF`."""
         self.min_block_time = 6
 
     def account(self, destination: bytes) -> Account | None:
@@ -113,7 +113,7 @@ _FIRST_BAKER = "0002298c03ed7d454a101eb7022bc95f7e5f41ac78"
 
 
 def contract_search_cost(chain: Chain, address: Address, wanted: Type) -> int:
-    """The cost of `find_contract`. A contract that is known only by its type has no code to read."""
+    """The cost of `find_contract`. A contract known only by its type has no code to read."""
     destination, name = address
     cost = costs.CHECK_INSTRUCTION
     if destination[0] == 0:

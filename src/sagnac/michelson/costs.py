@@ -29,14 +29,15 @@ _FIXED_COMPARISON = {
     "unit": 10,
     "bool": 35,
     "mutez": 35,
-    "key_hash": 35,
-    "address": 35,
+    "key_hash": 36,
+    "address": 36,
     "signature": 92,
     "key": 92,
     "chain_id": 30,
     "never": 0,
 }
-_FIXED_KEY_SIZE = {"unit": 1, "bool": 1, "mutez": 8}
+# The protocol takes a key hash for 65 bytes long, here and in the comparisons above.
+_FIXED_KEY_SIZE = {"unit": 1, "bool": 1, "mutez": 8, "key_hash": 65}
 
 
 def log2(size: int) -> int:
@@ -79,7 +80,7 @@ def comparison(type_: Type, left: Value, right: Value) -> int:
 def key_size(type_: Type, key: Value) -> int:
     name = type_.name
     if name == "address":
-        return 21 + len(key[1])
+        return 65 + len(key[1])
     if name == "int" or name == "nat" or name == "timestamp":
         return int(key.bit_length() >> 3)
     if name == "pair":

@@ -17,6 +17,7 @@ Address = tuple[bytes, str]
 """The 22 bytes of the destination, and the entrypoint ("default" if none is named)."""
 
 MAX_ENTRYPOINT = 31
+SECP256K1_ORDER = 0xFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFEBAAEDCE6AF48A03BBFD25E8CD0364141
 
 # A notation: its base58 prefix, its payload's length, and what surrounds that in optimised form.
 _Notation = tuple[bytes, int, bytes, bytes]
@@ -178,6 +179,9 @@ def decode_key(raw: bytes) -> bytes:
 
 def parse_signature(text: str) -> bytes:
     raw, index = _parse(text, _SIGNATURES)
+    if index == 2 and int.from_bytes(max(raw[:32], raw[32:])) >= SECP256K1_ORDER:
+        raise ValueError("it is not a secp256k1 signature")
+    decode_signature(raw)
     if not index:
         return raw
     signature = CurveSignature(raw)
@@ -192,7 +196,11 @@ def format_signature(signature: bytes) -> str:
 
 
 def decode_signature(raw: bytes) -> bytes:
-    _notation(raw, _SIGNATURES)
+    if _notation(raw, _SIGNATURES)[1] == 96:
+        from sagnac.michelson.crypto import bls
+
+        if not bls.is_compressed_point(raw):
+            raise ValueError("it is not a point of its curve")
     return bytes(raw)
 
 

@@ -19,9 +19,12 @@ from sagnac.michelson.values import (
     Value,
     list_items,
 )
+from sagnac.source.limits import BeyondLimit
 
 Mode = Literal["readable", "optimised", "packed"]
 """`packed` is `optimised` with every pair binary: the form inside `PACK` and key hashes."""
+
+EXHAUSTED_IN_LITERAL = "gas exceeded while checking a constant inside a lambda"
 
 _UNLIMITED = 1 << 62
 _UNIT, _NONE, _BOOLS = Prim("Unit"), Prim("None"), (Prim("False"), Prim("True"))
@@ -178,8 +181,15 @@ class Unparser:
             return node
         if node.name != "PUSH":
             return Prim(node.name, [self.code(arg) for arg in node.args], node.annots, node.span)
-        literal, gas = _rewritten_literal(node.args[0], node.args[1], self.mode)
+        try:
+            literal, gas = _rewritten_literal(node.args[0], node.args[1], self.mode)
+        except BeyondLimit:
+            if self.limit == _UNLIMITED:
+                raise
+            raise Failure("gas", EXHAUSTED_IN_LITERAL) from None
         self.gas += gas
+        if self.gas > self.limit:
+            raise Failure("gas", EXHAUSTED_IN_LITERAL)
         return Prim("PUSH", (node.args[0], literal), node.annots, node.span)
 
     def operation(self, operation: Operation) -> Node:

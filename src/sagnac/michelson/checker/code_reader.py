@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from sagnac.michelson import costs, types
-from sagnac.michelson.checker import annotations
+from sagnac.michelson.checker import annotation_rules
 from sagnac.michelson.checker.data_reader import DataReader
 from sagnac.michelson.checker.entrypoints import Parameter
 from sagnac.michelson.checker.rules import RULES
@@ -16,6 +16,7 @@ from sagnac.michelson.micheline import Node, Prim, Seq, String
 from sagnac.michelson.types import Type
 from sagnac.michelson.values import Lambda
 from sagnac.source.diagnostics import Refusal, did_you_mean
+from sagnac.source.limits import BeyondLimit
 
 if TYPE_CHECKING:
     from sagnac.michelson.chain import Chain
@@ -66,7 +67,7 @@ class CodeReader(DataReader):
         if stack.depth < operands:
             raise wrong_stack(instruction, f"{operands} value{'s' * (operands > 1)}")
         if node.annots and not self.legacy:
-            annotations.check(node, node.annots, allowed)
+            annotation_rules.check(node, node.annots, allowed)
         after = instruction.after = rule(self, instruction, stack)
         if after is not None and after.top.size > types.MAX_SIZE:
             bounded(after.top, node)
@@ -108,13 +109,14 @@ class CodeReader(DataReader):
         function.code = unparser.code(node)
         self.gas += unparser.gas + costs.serialisation(function.code)
         if self.gas - start > costs.GAS_LIMIT:
-            raise Refusal.at(node.span, "gas exceeded: this lambda costs too much to type-check")
+            message = "gas exceeded: this lambda costs too much to type-check"
+            raise BeyondLimit.at(node.span, message)
         return function
 
     def view_name(self, node: Node) -> str:
         if not isinstance(node, String):
             raise Refusal.at(node.span, f"expected a view's name, found {quote(node)}")
-        if len(node.value) > _MAX_VIEW_NAME or not annotations.is_name(node.value):
+        if len(node.value) > _MAX_VIEW_NAME or not annotation_rules.is_name(node.value):
             hint = f"a name has at most {_MAX_VIEW_NAME} letters, digits and `_.%@`"
             raise Refusal.at(node.span, f"{quote(node)} cannot name a view", hint)
         self.gas += costs.printable_check(node.value)
@@ -150,7 +152,7 @@ class CodeReader(DataReader):
     def section_argument(self, section: Prim) -> Node:
         argument = section.args[0]
         if section.annots and not self.legacy:
-            annotations.check(section, section.annots, annotations.NONE)
+            annotation_rules.check(section, section.annots, annotation_rules.NONE)
         elif section.annots and section.name == "parameter" and isinstance(argument, Prim):
             # Old scripts name the root entrypoint on the keyword.
             annots = argument.annots + section.annots

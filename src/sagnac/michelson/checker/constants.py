@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from sagnac.michelson import costs
 from sagnac.michelson.micheline import Bytes, Int, Node, Prim, Seq, String, walk
 from sagnac.source.diagnostics import Refusal
+from sagnac.source.limits import BeyondLimit
 
 _MAX_NODES = _MAX_LITERAL_BYTES = 50_000
 _LOOKUP = 4096
@@ -49,7 +50,7 @@ def expand_constants(root: Node, constants: Mapping[str, Node]) -> tuple[Node, i
         elif isinstance(node, Int):
             literal_bytes += costs.int_bytes(node.value)
         if count > _MAX_NODES or literal_bytes > _MAX_LITERAL_BYTES:
-            raise Refusal.at(root.span, "this is too large once its constants are expanded")
+            raise BeyondLimit.at(root.span, "this is too large once its constants are expanded")
     return result, gas + expansion.gas
 
 

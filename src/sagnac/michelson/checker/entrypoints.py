@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from sagnac.michelson import costs
-from sagnac.michelson.checker import annotations
+from sagnac.michelson.checker import annotation_rules
 from sagnac.michelson.checker.type_reader import TypeReader, require
 from sagnac.michelson.micheline import Node, Prim
 from sagnac.michelson.types import Type
@@ -50,7 +50,7 @@ class Parameter:
             part, type_, path, reachable = pending.pop()
             assert isinstance(part, Prim)
             search += costs.FIND_ENTRYPOINT_STEP
-            name = annotations.field(part)
+            name = annotation_rules.field(part)
             if name is not None and len(name) <= MAX_NAME:
                 if name in self.entrypoints and not legacy:
                     raise Refusal.at(part.span, f"the entrypoint `%{name}` is declared twice")

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from sagnac.michelson import costs, types
-from sagnac.michelson.checker import annotations
+from sagnac.michelson.checker import annotation_rules
 from sagnac.michelson.micheline import Int, Node, Prim
 from sagnac.michelson.types import Type
 from sagnac.source.diagnostics import Refusal, did_you_mean
+from sagnac.source.limits import BeyondLimit
 
 _ARITIES = {
     "option": 1,
@@ -35,6 +36,10 @@ _ROLES = {
 }
 
 
+class Deprecated(Refusal):
+    """A refusal of something that `legacy` admits."""
+
+
 def quote(subject: Node | Type) -> str:
     """A node or a type, cut short if need be, for a message."""
     from sagnac.michelson.printer import abridge
@@ -59,10 +64,14 @@ def require(type_: Type, attribute: str, node: Node, role: str = "") -> Type:
     raise Refusal.at(node.span, message, hint)
 
 
+def _too_large(size: int, node: Node) -> Refusal:
+    message = f"this makes a type of {size} nodes; the protocol allows {types.MAX_SIZE}"
+    return BeyondLimit.at(node.span, message)
+
+
 def bounded(type_: Type, node: Node) -> Type:
     if type_.size > types.MAX_SIZE:
-        message = f"this makes a type of {type_.size} nodes; the protocol allows {types.MAX_SIZE}"
-        raise Refusal.at(node.span, message)
+        raise _too_large(type_.size, node)
     return type_
 
 
@@ -89,13 +98,15 @@ class TypeReader:
         if not args and name in types.ATOMS:
             return types.ATOMS[name]
         if name == "pair" and len(args) >= 2:
+            if len(args) > types.MAX_SIZE:
+                raise _too_large(2 * len(args) - 1, node)
             self.gas += costs.CHECK_TYPE * (len(args) - 2)
             return bounded(types.pair(*[self.read(arg, True) for arg in args]), node)
         if len(args) != _ARITIES.get(name):
             raise self.malformed(node)
         if name.startswith("sapling"):
             if name.endswith("deprecated") and not self.legacy:
-                raise Refusal.at(node.span, f"`{name}` is deprecated")
+                raise Deprecated.at(node.span, f"`{name}` is deprecated")
             return types.make(name, memo_size=memo_size(args[0]))
         parts = [self.read(arg, name == "or") for arg in args]
         if name in ("set", "map", "big_map", "ticket"):
@@ -112,13 +123,13 @@ class TypeReader:
 
     def check_annotations(self, node: Prim, is_field: bool) -> None:
         annots = node.annots
-        name = annotations.field(node) if is_field else None
+        name = annotation_rules.field(node) if is_field else None
         if name is not None:
             index = annots.index("%" + name)
-            annotations.check(node, annots[index : index + 1], "%")
+            annotation_rules.check(node, annots[index : index + 1], "%")
             annots = annots[:index] + annots[index + 1 :]
         if annots:
-            annotations.check(node, annots, annotations.TYPE)
+            annotation_rules.check(node, annots, annotation_rules.TYPE)
 
     def malformed(self, node: Prim) -> Refusal:
         name = node.name

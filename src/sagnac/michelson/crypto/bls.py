@@ -69,9 +69,10 @@ def pairing_check(pairs: Iterable[tuple[bytes, bytes]]) -> bool:
 _SUITE = b"BLS_SIG_BLS12381G2_XMD:SHA-256_SSWU_RO_POP_"
 
 
-def is_public_key(key: bytes) -> bool:
+def is_compressed_point(raw: bytes) -> bool:
+    """Whether 48 bytes are a public key, or 96 a signature."""
     try:
-        G1Point.from_compressed_bytes(key)
+        (G1Point if len(raw) == 48 else G2Point).from_compressed_bytes(raw)
     except ValueError:
         return False
     return True

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from sagnac.michelson.crypto.hashes import blake2b
-from sagnac.michelson.domain import CurveSignature
+from sagnac.michelson.domain import SECP256K1_ORDER, CurveSignature
 from sagnac.michelson.values import FR_ORDER
 
 if TYPE_CHECKING:
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 ED25519, SECP256K1, P256, BLS, MLDSA44 = range(5)
 
 _ORDERS = {
-    SECP256K1: 0xFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFEBAAEDCE6AF48A03BBFD25E8CD0364141,
+    SECP256K1: SECP256K1_ORDER,
     P256: 0xFFFFFFFF00000000FFFFFFFFFFFFFFFFBCE6FAADA7179E84F3B9CAC2FC632551,
     BLS: FR_ORDER,
 }
@@ -52,7 +52,7 @@ def is_on_curve(key: bytes) -> bool:
     if key[0] == BLS:
         from sagnac.michelson.crypto import bls
 
-        return bls.is_public_key(key[1:])
+        return bls.is_compressed_point(key[1:])
     try:
         coordinates(key)
     except ValueError:

@@ -142,7 +142,9 @@ def _execute(result: Result, run: Run, code: Callable[..., Any], *stack: Value) 
         failure = Failure("unsupported", "calls nest deeper than this machine can follow")
         locate(failure, error)
         left = failure.gas_left or 0
-    if left < 0 or (failure and failure.kind == "gas"):
+    if failure and failure.kind == "gas":
+        left = 0
+    elif left < 0:
         instruction = failure.instruction if failure else None
         failure, left, result.stack = Failure.out_of_gas(), 0, []
         failure.instruction = instruction

@@ -136,7 +136,8 @@ class Settlement:
             return item
         changes, contents = item.changes.items(), item.contents()
         self._pay(changes, type_)
-        if item.id is not None and self.unclaimed.pop(item.id, None):
+        if item.id is not None and item.id in self.unclaimed:
+            del self.unclaimed[item.id]
             diff = BigMapDiff("update", item.id, type_, changes)
         elif item.id is not None:
             diff = BigMapDiff("copy", self.next_id, type_, changes, item.id)

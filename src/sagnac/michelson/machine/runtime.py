@@ -80,8 +80,9 @@ def execute(run: Run, gas: int, argument: Value, function: Lambda) -> tuple[int,
     if gas < 0:
         out_of_gas()
     code = run.translator.function(function.body)
-    result: tuple[int, Value]
-    result = code(run, gas, argument, function) if function.recursive else code(run, gas, argument)
+    result: tuple[int, Value] = (
+        code(run, gas, argument, function) if function.recursive else code(run, gas, argument)
+    )
     return result
 
 
@@ -152,7 +153,7 @@ def join_tickets(
 ) -> tuple[int, Option]:
     first, second = tickets
     contents: Type = instruction.before.top.args[0].args[0]
-    gas -= 70 + costs.comparison(contents, first.contents, second.contents)
+    gas -= 71 + costs.comparison(contents, first.contents, second.contents)
     gas -= costs.int_bytes(first.amount | second.amount) >> 1
     if first.ticketer != second.ticketer or first.contents != second.contents:
         return gas, ()

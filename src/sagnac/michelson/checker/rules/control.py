@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from sagnac.michelson import types
-from sagnac.michelson.checker.annotations import NONE, VARIABLE_AND_TYPE
+from sagnac.michelson.checker.annotation_rules import NONE, VARIABLE_AND_TYPE
 from sagnac.michelson.checker.rules.table import count, parts, rule, same, take, wrong_stack
 from sagnac.michelson.checker.type_reader import bounded, require
 from sagnac.michelson.checker.typed import Instruction, Stack

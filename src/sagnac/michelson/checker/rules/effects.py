@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from sagnac.michelson import costs, types
-from sagnac.michelson.checker import annotations
-from sagnac.michelson.checker.annotations import ENTRYPOINT, TWO_VARIABLES, UNCHECKED
+from sagnac.michelson.checker import annotation_rules
+from sagnac.michelson.checker.annotation_rules import ENTRYPOINT, TWO_VARIABLES, UNCHECKED
 from sagnac.michelson.checker.entrypoints import MAX_NAME
 from sagnac.michelson.checker.rules.table import parts, rule, same, wrong_stack
 from sagnac.michelson.checker.type_reader import memo_size, require
@@ -27,7 +27,7 @@ def _outside_views(reader: CodeReader, instruction: Instruction) -> None:
 
 def _entrypoint(reader: CodeReader, instruction: Instruction) -> str:
     """The name in the instruction's field annotation, which becomes its `detail`."""
-    name, span = annotations.field(instruction.node), instruction.node.span
+    name, span = annotation_rules.field(instruction.node), instruction.node.span
     if name == "default" and instruction.name != "SELF" and not reader.legacy:
         raise Refusal.at(span, f"`{instruction.name}` cannot name `%default`", "leave it out")
     if name and len(name) > MAX_NAME:

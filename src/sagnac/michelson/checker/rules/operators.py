@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from sagnac.michelson import types
-from sagnac.michelson.checker.annotations import UNCHECKED, VARIABLE, VARIABLE_AND_TYPE
+from sagnac.michelson.checker.annotation_rules import UNCHECKED, VARIABLE, VARIABLE_AND_TYPE
 from sagnac.michelson.checker.rules.table import RULES, parts, rule, same, wrong_stack
-from sagnac.michelson.checker.type_reader import require
+from sagnac.michelson.checker.type_reader import Deprecated, require
 from sagnac.michelson.checker.typed import Instruction, Stack
 from sagnac.michelson.types import (
     ADDRESS,
@@ -28,7 +28,6 @@ from sagnac.michelson.types import (
 from sagnac.michelson.types import BLS12_381_FR as FR
 from sagnac.michelson.types import BLS12_381_G1 as G1
 from sagnac.michelson.types import BLS12_381_G2 as G2
-from sagnac.source.diagnostics import Refusal
 
 if TYPE_CHECKING:
     from sagnac.michelson.checker.code_reader import CodeReader
@@ -114,7 +113,9 @@ def _overloaded(reader: CodeReader, instruction: Instruction, stack: Stack) -> S
     if instruction.name == "SUB" and top == [MUTEZ, MUTEZ]:
         if reader.legacy:
             return Stack(MUTEZ, rest)
-        raise Refusal.at(instruction.node.span, "`SUB` on mutez is deprecated", "use `SUB_MUTEZ`")
+        raise Deprecated.at(
+            instruction.node.span, "`SUB` on mutez is deprecated", "use `SUB_MUTEZ`"
+        )
     raise wrong_stack(instruction, " or ".join(f"`{' : '.join(map(str, row))}`" for row in rows))
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from sagnac.michelson import costs, types
-from sagnac.michelson.checker.annotations import NONE, VARIABLE_AND_TYPE
+from sagnac.michelson.checker.annotation_rules import NONE, VARIABLE_AND_TYPE
 from sagnac.michelson.checker.rules.table import count, rule, same, take
 from sagnac.michelson.checker.type_reader import require
 from sagnac.michelson.checker.typed import Instruction, Stack

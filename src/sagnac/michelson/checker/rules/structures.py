@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from sagnac.michelson import types
-from sagnac.michelson.checker.annotations import (
+from sagnac.michelson.checker.annotation_rules import (
     ACCESSOR,
     CONSTRUCTOR,
     NONE,
@@ -13,7 +13,7 @@ from sagnac.michelson.checker.annotations import (
     VARIABLE_AND_TYPE,
 )
 from sagnac.michelson.checker.rules.table import count, parts, rule, same, take, wrong_stack
-from sagnac.michelson.checker.type_reader import require
+from sagnac.michelson.checker.type_reader import Deprecated, require
 from sagnac.michelson.checker.typed import Instruction, Stack
 from sagnac.michelson.types import Type
 from sagnac.source.diagnostics import Refusal
@@ -169,7 +169,8 @@ def _ticket(reader: CodeReader, instruction: Instruction, stack: Stack) -> Stack
     if instruction.name == "TICKET":
         return Stack(types.option(ticket), stack.rest.rest)
     if not reader.legacy:
-        raise Refusal.at(instruction.node.span, "`TICKET_DEPRECATED` is deprecated", "use `TICKET`")
+        message = "`TICKET_DEPRECATED` is deprecated"
+        raise Deprecated.at(instruction.node.span, message, "use `TICKET`")
     return Stack(ticket, stack.rest.rest)
 
 

@@ -10,12 +10,13 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from sagnac.michelson import costs
-from sagnac.michelson.checker import annotations
+from sagnac.michelson.checker import annotation_rules
 from sagnac.michelson.checker.type_reader import quote
 from sagnac.michelson.checker.typed import Instruction, Stack
 from sagnac.michelson.micheline import Int
 from sagnac.michelson.types import Type
 from sagnac.source.diagnostics import Refusal
+from sagnac.source.limits import BeyondLimit
 
 if TYPE_CHECKING:
     from sagnac.michelson.checker.code_reader import CodeReader
@@ -26,7 +27,7 @@ RULES: dict[tuple[str, int], tuple[Rule, int, str]] = {}
 
 
 def rule(
-    names: str, operands: int, annots: str = annotations.VARIABLE, arguments: int = 0
+    names: str, operands: int, annots: str = annotation_rules.VARIABLE, arguments: int = 0
 ) -> Callable[[Rule], Rule]:
     def register(function: Rule) -> Rule:
         for name in names.split():
@@ -60,7 +61,8 @@ def count(reader: CodeReader, instruction: Instruction, least: int = 0, most: in
     """The instruction's first argument, a number, which becomes its `detail`."""
     node = instruction.node.args[0]
     if not isinstance(node, Int) or not least <= node.value <= most:
-        raise Refusal.at(node.span, f"`{instruction.name}` takes a number from {least} to {most}")
+        kind = BeyondLimit if isinstance(node, Int) and node.value > most else Refusal
+        raise kind.at(node.span, f"`{instruction.name}` takes a number from {least} to {most}")
     reader.gas += costs.CHECK_STACK_STEP * node.value
     instruction.detail = node.value
     return node.value
