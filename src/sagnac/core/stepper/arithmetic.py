@@ -9,9 +9,9 @@ from typing import Any
 from sagnac.core import types as t
 from sagnac.core.stepper.values import Failure, option, pair
 from sagnac.core.terms import Builtin, Literal, Scalar, Term
+from sagnac.michelson.values import MAX_MUTEZ
 from sagnac.source.diagnostics import Refusal
 
-_MAX_MUTEZ = (1 << 63) - 1
 _MAX_NAT_SHIFT = 256
 _MAX_BYTES_SHIFT = 64_000
 # Squaring doubles a number's length, so a limit on steps alone would not bound the time.
@@ -27,7 +27,8 @@ def compute(term: Builtin, operands: list[Any]) -> Term:
         raise Failure(None, "shift overflow", term.span) from None
     if type_.name == "option":
         return option(None if result is None else _literal(result, type_.args[0]), type_)
-    if type_ is t.MUTEZ and result > _MAX_MUTEZ:
+    # The protocol refuses a factor that is too large even when the amount is zero.
+    if type_ is t.MUTEZ and max(result, *operands) > MAX_MUTEZ:
         raise Failure(None, "mutez overflow", term.span)
     if isinstance(result, int) and result.bit_length() > _MAX_BITS:
         raise Refusal.at(term.span, f"this number has more than {_MAX_BITS} bits")

@@ -100,7 +100,7 @@ def _unpack(world: World, term: Builtin, data: bytes) -> Option:
         return ()
     try:
         return (check_value(binary.decode(data[1:]), stack_type(term.type.args[0])),)
-    except (Refusal, ValueError):
+    except Refusal:
         return ()
 
 

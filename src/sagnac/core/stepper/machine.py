@@ -153,13 +153,12 @@ class Machine:
             self.environment = frame.caller
         elif isinstance(frame, Scope):
             variable = frame.variable
-            if variable.mutable:
-                cell = c.Let(c.Binding(variable), self.environment[variable])
-                self._step("E-VAREND", c.Block((cell,), value, value.type, variable.span))
-            if frame.hidden is None:
-                del self.environment[variable]
-            else:
+            last = self.environment.pop(variable)
+            if frame.hidden is not None:
                 self.environment[variable] = frame.hidden
+            if variable.mutable:
+                cell = c.Let(c.Binding(variable), last)
+                self._step("E-VAREND", c.Block((cell,), value, value.type, variable.span))
         return value
 
     def _next_item(self, frame: Rest, value: Term) -> Term:

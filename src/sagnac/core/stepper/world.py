@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 from sagnac.core import types as t
@@ -15,6 +14,8 @@ from sagnac.core.types import Type
 from sagnac.michelson import domain, failure
 from sagnac.michelson import values as michelson
 from sagnac.michelson.checker.scripts import check_code, check_script, check_value
+from sagnac.michelson.machine.calls import run_code
+from sagnac.michelson.machine.context import Context
 from sagnac.michelson.micheline import Node, Prim, Seq, String
 from sagnac.michelson.types import Type as StackType
 from sagnac.michelson.unparse import Unparser
@@ -24,7 +25,6 @@ from sagnac.source.text import Span
 if TYPE_CHECKING:
     from sagnac.core.contract import Contract
     from sagnac.michelson.checker.typed import Script
-    from sagnac.michelson.machine.context import Context
 
 
 class World:
@@ -43,16 +43,10 @@ class World:
         self.nonces = 0
         self.originations = 0
         self.address_indexes: dict[bytes, int] = {}
-        self._context = context
+        self.context = context or Context()
         self._compile_term = compile_term
         self._compile_contract = compile_contract
         self._operations: dict[Node, michelson.Operation] = {}
-
-    @cached_property
-    def context(self) -> Context:
-        from sagnac.michelson.machine.context import Context
-
-        return self._context or Context()
 
     def read(self, term: Encoded) -> Term:
         """A Micheline literal as a term of the core, where the core can spell it."""
@@ -117,11 +111,9 @@ class World:
         raise Refusal.at(value.span, "the code of this function is needed, and needs a compiler")
 
     def _run(self, code: Seq, values: Sequence[Term], span: Span | None) -> michelson.Value:
-        from sagnac.michelson.machine.calls import run_code
-
         block = check_code(code, [stack_type(value.type) for value in values])
         try:
-            return run_code(block, [self.lower(value) for value in values], self.context)[0]
+            return run_code(block, [self.lower(value) for value in values], self.context).value
         except failure.Failure as stop:
             if stop.kind == "failwith":
                 raise Failure(decode(stop.node, _core_type(stop.type)), span=span) from None
