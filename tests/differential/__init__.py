@@ -1,0 +1,1 @@
+"""Generated programs, on which the stepper and the compiled code must agree."""

@@ -1,0 +1,1 @@
+"""Well-typed PascaLIGO contracts from a seed: `programs.generate`, and `code.shrink`."""
