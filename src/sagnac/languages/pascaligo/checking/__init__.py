@@ -1,0 +1,1 @@
+"""Resolves names and infers types, and notes both on the syntax tree."""

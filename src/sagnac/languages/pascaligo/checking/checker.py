@@ -1,0 +1,309 @@
+"""The checker: declarations, functions and blocks, and the choice among a dialect's meanings.
+
+It is bidirectional. Each expression is checked against the type that its place expects, which
+may be a hole. A step that needs a type which is not known yet waits until it is.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from itertools import combinations
+from typing import Any
+
+from msgspec.structs import replace
+
+from sagnac.languages.options import Options
+from sagnac.languages.pascaligo.checking.instructions import InstructionChecker
+from sagnac.languages.pascaligo.checking.scope import Demand, Frame, Module, Scope, Symbol
+from sagnac.languages.pascaligo.checking.types import (
+    UNIT,
+    Hole,
+    Parameter,
+    Type,
+    function,
+    tuple_of,
+    unknowns,
+)
+from sagnac.languages.pascaligo.dialects import FALLBACKS, Dialect
+from sagnac.languages.pascaligo.library import library_modules
+from sagnac.languages.pascaligo.printing import describe
+from sagnac.languages.pascaligo.syntax import tree
+from sagnac.languages.pascaligo.syntax.tree import Declaration, Expression
+from sagnac.source.diagnostics import Diagnostic, Diagnostics, Refusal
+
+
+class Checker(InstructionChecker):
+    def __init__(self, dialect: Dialect, options: Options) -> None:
+        super().__init__(dialect, options)
+        self.imports: dict[tree.File, Module] = {}
+        self.rules: dict[type[Expression], Callable[[Any, Type], None]] = {
+            tree.Literal: self.literal,
+            tree.Name: self.name,
+            tree.Constructor: self.constructor,
+            tree.Tuple: self.product,
+            tree.Record: self.record,
+            tree.RecordUpdate: self.record_update,
+            tree.Collection: self.collection,
+            tree.Mapping: self.mapping,
+            tree.Projection: self.projection,
+            tree.Lookup: self.lookup,
+            tree.Operation: self.operation,
+            tree.Call: self.call,
+            tree.Annotated: self.annotated,
+            tree.Function: self.function,
+            tree.Michelson: self.michelson,
+            tree.If: self.conditional,
+            tree.Case: self.case,
+            tree.Block: self.block,
+            tree.Assignment: self.assignment,
+            tree.Patch: self.patch,
+            tree.Removal: self.removal,
+            tree.While: self.while_loop,
+            tree.ForRange: self.for_range,
+            tree.ForEach: self.for_each,
+        }
+
+    def check(self, node: Expression, expected: Type) -> None:
+        node.type = expected
+        self.rules[type(node)](node, expected)
+
+    def block(self, node: tree.Block, expected: Type) -> None:
+        outer = self.frame
+        copies = node.result is not None and self.dialect.has("block expressions copy")
+        is_body = outer.function is not None and outer.function.body is node
+        if outer.parent is None or (copies and not is_body):
+            self.frame = Frame(outer, outer.function)
+        self.scope.enter()
+        for statement in node.statements:
+            if isinstance(statement, Expression):
+                self.check(statement, UNIT)
+            else:
+                self.declare(statement)
+        if node.result is None:
+            self.agree(UNIT, expected, node.span, "this block without `with`")
+        else:
+            self.check(node.result, expected)
+        self.scope.leave()
+        node.copies = () if self.frame is outer else tuple(self.frame.copies)
+        self.frame = outer
+
+    def function(self, node: tree.Function, expected: Type, itself: Symbol | None = None) -> None:
+        """`itself` is the name by which a recursive function calls itself."""
+        self.frame = Frame(self.frame, node)
+        self.scope.enter()
+        if node.type_parameters and self.implicit is None:
+            self.error(node.type_parameters[0].span, "only a declared function can be polymorphic")
+            self.add_parameters(node.type_parameters)
+        types = [
+            self.evaluate(each.pattern.annotation)
+            if isinstance(each.pattern, tree.AnnotatedPattern)
+            else Hole()
+            for each in node.parameters
+        ]
+        result = self.evaluate(node.result) if node.result else Hole()
+        self.implicit = None
+        parameter = UNIT if not types else types[0] if len(types) == 1 else tuple_of(*types)
+        self.agree(function(parameter, result), expected, node.span, "this function")
+        bound: dict[str, Symbol] = {}
+        for each, type_ in zip(node.parameters, types, strict=True):
+            errors = self.diagnostics.error_count
+            pattern = each.pattern
+            pattern.type = type_
+            pattern = pattern.subject if isinstance(pattern, tree.AnnotatedPattern) else pattern
+            self.pattern(pattern, type_, each.mutable, bound)
+            self.check_coverage([pattern], pattern.span, errors)
+        if itself is not None:
+            self.scope.add_value(itself)
+        self.bring_in(bound)
+        self.check_stated(node.body, result)
+        self.scope.leave()
+        node.copies = tuple(self.frame.copies)
+        assert self.frame.parent is not None
+        self.frame = self.frame.parent
+
+    def declare(self, declaration: Declaration) -> None:
+        match declaration:
+            case tree.ValueDeclaration():
+                self.declare_value(declaration)
+            case tree.TypeDeclaration():
+                self.declare_type(declaration)
+            case tree.ModuleDeclaration():
+                self.declare_module(declaration)
+        if self.frame.parent is None:
+            self.settle()
+
+    def declare_value(self, node: tree.ValueDeclaration) -> None:
+        self.check_attributes(node.attributes, "declaration")
+        value, first_demand = node.value, len(self.demands)
+        earlier, self.waiting = self.waiting, []
+        own = value.type_parameters if isinstance(value, tree.Function) else ()
+        self.scope.enter()
+        parameters = self.implicit = list(self.add_parameters((*node.type_parameters, *own)))
+        bound: dict[str, Symbol] = {}
+        if isinstance(node.pattern, tree.AnnotatedPattern):
+            type_, pattern = self.evaluate(node.pattern.annotation), node.pattern.subject
+        else:
+            type_, pattern = Hole(), node.pattern
+        node.pattern.type = type_
+        if isinstance(value, tree.Function):
+            self.pattern(pattern, type_, node.keyword == "var", bound)
+            self._named_function(node, value, type_)
+        else:
+            self.implicit = None
+            self.check_stated(value, type_)
+            errors = self.diagnostics.error_count
+            self.pattern(pattern, type_, node.keyword == "var", bound)
+            self.check_coverage([pattern], pattern.span, errors)
+        self.scope.leave()
+        for symbol in bound.values():
+            symbol.declaration = node
+        if parameters:
+            self._generalise(node, parameters, first_demand)
+        earlier += self.waiting
+        self.waiting = earlier
+        self.bring_in(bound)
+
+    def _named_function(
+        self, node: tree.ValueDeclaration, value: tree.Function, type_: Type
+    ) -> None:
+        symbol = tree.declared_symbol(node)
+        defining = self.defining
+        if symbol is not None and node.keyword == "function":
+            self.defining = (symbol.name,)
+        value.type, value.recursion, value.reads_variables = type_, None, False
+        self.function(value, type_, symbol if node.recursive else None)
+        self.defining = defining
+        if symbol is None or not symbol.uses:
+            return
+        in_tail = _tail_calls(value.body, symbol) == symbol.uses
+        value.recursion, symbol.uses = "loop" if in_tail else "stack", 0
+        if not in_tail and self.dialect.refuses("tail calls only"):
+            message = (
+                f"in {self.dialect.name}, `{symbol.name}` may call itself only as its last act"
+            )
+            self.error(symbol.span, message)
+
+    def _generalise(
+        self, node: tree.ValueDeclaration, parameters: list[Parameter], first_demand: int
+    ) -> None:
+        symbol = tree.declared_symbol(node)
+        if symbol is None or symbol.mutable:
+            self.error(node.pattern.span, "only a named constant or function can be polymorphic")
+            return
+        self.settle()
+        symbol.parameters = tuple(parameters)
+        distinct: dict[object, Demand] = {}
+        for demand in self.demands[first_demand:]:
+            if not unknowns(demand.type).isdisjoint(parameters):
+                distinct.setdefault((demand.test, describe(demand.type, None)), demand)
+        symbol.demands = list(distinct.values())
+
+    def declare_module(self, node: tree.ModuleDeclaration) -> None:
+        self.check_attributes(node.attributes, "declaration")
+        name = node.name.text
+        if node.alias:
+            module = self.module(node.alias) or Module()
+        elif node.file is None:
+            module = self._module_of(node.declarations)
+            module.library = name if name in library_modules() else None
+        elif node.file in self.imports:
+            module = self.imports[node.file]
+        else:
+            outer = self.scope, self.frame
+            self.scope, self.frame = Scope(), Frame(None, None)
+            module = self.imports[node.file] = self._module_of(node.file.declarations)
+            self.scope, self.frame = outer
+        self.scope.add_module(name, module)
+
+    def _module_of(self, declarations: Sequence[Declaration]) -> Module:
+        self.scope.enter()
+        for declaration in declarations:
+            self.declare(declaration)
+        module = self.scope.leave()
+        for declaration in declarations:
+            if any(attribute.name == "private" for attribute in declaration.attributes):
+                _hide(module, declaration)
+        return module
+
+    def check_apart(self, node: Expression, expected: Type) -> list[Diagnostic]:
+        """Check an expression from outside the program, in its scope, and give the warnings."""
+        self.diagnostics, self.outside_values = Diagnostics(), True
+        self.waiting, self.demands, self.last_steps, self.whole_type_steps = [], [], [], []
+        top = self.frame
+        try:
+            self.check_stated(node, expected)
+            self.finish()
+        finally:
+            self.frame, self.locals = top, []
+            while len(self.scope.regions) > 1:
+                self.scope.leave()
+        return self.diagnostics.items
+
+    def finish(self) -> None:
+        unused, self.locals = self.locals, []
+        super().finish()
+        for symbol in unused:
+            if not symbol.uses and symbol.name[0] != "_":
+                hint = f"name it `_{symbol.name}` if that is meant"
+                self.diagnostics.warning(symbol.span, f"`{symbol.name}` is never used", hint)
+
+
+def _hide(module: Module, declaration: Declaration) -> None:
+    if isinstance(declaration, tree.ValueDeclaration):
+        for symbol in tree.bound_symbols(declaration.pattern):
+            if module.values.get(symbol.name) is symbol:
+                del module.values[symbol.name]
+    elif isinstance(declaration, tree.TypeDeclaration):
+        module.types.pop(declaration.name.text, None)
+    else:
+        module.modules.pop(declaration.name.text, None)
+
+
+def _tail_calls(node: Expression | None, symbol: Symbol) -> int:
+    match node:
+        case tree.Call(function=tree.Name(meaning=meaning)):
+            return int(meaning is symbol)
+        case tree.Annotated():
+            return _tail_calls(node.subject, symbol)
+        case tree.Block():
+            return _tail_calls(node.result, symbol)
+        case tree.If():
+            return _tail_calls(node.then, symbol) + _tail_calls(node.otherwise, symbol)
+        case tree.Case():
+            return sum([_tail_calls(body, symbol) for _, body in node.arms])
+    return 0
+
+
+def check_program(
+    declarations: Sequence[Declaration],
+    dialect: Dialect,
+    options: Options,
+    before_finishing: Callable[[Checker], None],
+) -> Checker:
+    """Check under the newest meanings that fit. If none does, report the fewest errors."""
+    refusals: list[Refusal] = []
+    consulted: set[str] = set()
+    tried: set[frozenset[str]] = set()
+    while True:
+        doubtful = [each for each in FALLBACKS if each in consulted and dialect.may_reverse(each)]
+        choices = [
+            frozenset(chosen)
+            for count in range(len(doubtful) + 1)
+            for chosen in combinations(doubtful, count)
+        ]
+        choice = next((each for each in choices if each not in tried), None)
+        if choice is None:
+            raise min(refusals, key=lambda refusal: len(refusal.errors))
+        tried.add(choice)
+        checker = Checker(replace(dialect, reversed=choice), options)
+        try:
+            for declaration in declarations:
+                checker.declare(declaration)
+            before_finishing(checker)
+            checker.finish()
+        except Refusal as refusal:
+            checker.diagnostics.extend(refusal.diagnostics)
+            refusals.append(Refusal(checker.diagnostics.items))
+            consulted |= checker.consulted
+        else:
+            return checker

@@ -1,0 +1,60 @@
+"""Reads and checks the Michelson that a program embeds."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from sagnac.core import types as core
+from sagnac.core.layout import stack_type
+from sagnac.languages.pascaligo.syntax import tree
+from sagnac.michelson.micheline import Seq
+from sagnac.michelson.parser import parse_expression
+from sagnac.source.diagnostics import Diagnostic, Diagnostics, Refusal
+from sagnac.source.text import Source, Span
+
+
+def _relocated(refusal: Refusal, origin: Span | None, whole: Span) -> list[Diagnostic]:
+    """Errors in the embedded text, at their places in the file."""
+    found = []
+    for error in refusal.errors:
+        span, hint = whole, error.hint
+        if error.span is not None and origin is not None:
+            end = min(origin.start + error.span.end, origin.end)
+            span = Span(origin.source, min(origin.start + error.span.start, end), end)
+        elif error.span is not None and hint is None:
+            hint = f"it is at `{error.span.source.line_text(error.span.line).strip()[:80]}`"
+        found.append(Diagnostic("error", f"in embedded Michelson: {error.message}", span, hint))
+    return found
+
+
+def read_code(node: tree.Michelson, diagnostics: Diagnostics) -> Seq | None:
+    try:
+        code = parse_expression(Source("embedded Michelson", node.text))
+    except Refusal as refusal:
+        diagnostics.extend(_relocated(refusal, node.origin, node.span))
+        return None
+    if not isinstance(code, Seq) or "{" not in node.text:
+        diagnostics.error(node.span, "embedded Michelson must be a sequence, in braces")
+        return None
+    return code
+
+
+def code_test(
+    node: tree.Michelson, legacy: bool, constants: Sequence[str]
+) -> Callable[[core.Type, Span], None]:
+    """The test that the code has a function's type."""
+
+    def test(type_: core.Type, span: Span) -> None:
+        from sagnac.michelson.checker.scripts import check_code
+
+        assert node.code is not None
+        parameter, result = map(stack_type, type_.args)
+        try:
+            after = check_code(node.code, [parameter], legacy=legacy).after
+        except Refusal as refusal:
+            raise Refusal(_relocated(refusal, node.origin, span)) from None
+        if after is not None and list(after) != [result]:
+            left = " : ".join(map(repr, after)) or "nothing"
+            raise Refusal.at(span, f"this Michelson leaves `{left}`, but `{result!r}` is expected")
+
+    return test

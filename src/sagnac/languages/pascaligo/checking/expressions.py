@@ -1,0 +1,225 @@
+"""Types names, calls, operations and branches."""
+
+from __future__ import annotations
+
+from sagnac.languages.pascaligo.checking.data import DataChecker
+from sagnac.languages.pascaligo.checking.operators import BINARY, COMPARISONS, UNARY
+from sagnac.languages.pascaligo.checking.scope import Demand, Frame, Symbol
+from sagnac.languages.pascaligo.checking.types import (
+    BOOL,
+    UNIT,
+    Hole,
+    Named,
+    Row,
+    Type,
+    function,
+    resolve,
+    substitute,
+)
+from sagnac.languages.pascaligo.checking.unify import unify
+from sagnac.languages.pascaligo.library import Predefined, library
+from sagnac.languages.pascaligo.printing import describe
+from sagnac.languages.pascaligo.syntax import tree
+from sagnac.languages.pascaligo.syntax.tree import Expression, Word
+from sagnac.source.text import Span
+
+_CONTEXT_NAMES = ("amount", "balance", "now", "sender", "source", "self_address", "chain_id")
+
+
+class ExpressionChecker(DataChecker):
+    # The named functions whose bodies are being checked.
+    defining: tuple[str, ...] = ()
+
+    def meaning(self, node: tree.Name) -> Symbol | Predefined | None:
+        module = self.module(node.modules) if node.modules else self.scope.visible
+        if module is None:
+            return None
+        name = node.name
+        symbol = module.values.get(name)
+        if symbol is not None and (name not in _CONTEXT_NAMES or not self._context_wins(node)):
+            return symbol
+        prefix = f"{module.library}." if node.modules else ""
+        row = library().get(prefix + name)
+        if row is not None:
+            return row
+        if name in self.defining and not node.modules:
+            hint = None if self.dialect.strict else "declare it with `recursive function`"
+            self.error(node.span, f"`{name}` cannot call itself", hint)
+        else:
+            known = [each.removeprefix(prefix) for each in library() if each.startswith(prefix)]
+            where = f"value in `{node.modules[-1].text}` named" if node.modules else "variable"
+            self.unknown(where, Word(node.span, name), [*module.values, *known])
+        return None
+
+    def _context_wins(self, node: tree.Name) -> bool:
+        """Early versions read `sender` and its kin as the call's, whatever had been declared."""
+        if node.modules or self.outside_values or not self.dialect.refuses("context names win"):
+            return False
+        if library()[node.name].since > (self.dialect.version or 0):
+            return False
+        message = f"in {self.dialect.name} this is the predefined `{node.name}`, not the variable"
+        self.diagnostics.warning(node.span, message, "rename the variable")
+        return True
+
+    def name(self, node: tree.Name, expected: Type) -> None:
+        meaning = node.meaning = self.meaning(node)
+        if isinstance(meaning, Predefined):
+            self.agree(self.predefined(meaning, node), expected, node.span)
+        elif meaning is not None:
+            self.agree(self.use(meaning, node), expected, node.span)
+
+    def use(self, symbol: Symbol, node: tree.Name) -> Type:
+        symbol.uses += 1
+        if symbol.frame.function is not self.frame.function:
+            self.capture(symbol, node.span)
+        if not symbol.parameters:
+            return symbol.type
+        node.type_args = tuple([Hole() for _ in symbol.parameters])
+        given = dict(zip(symbol.parameters, node.type_args, strict=True))
+        for demand in symbol.demands:
+            type_ = substitute(demand.type, given)
+            self.demands.append(Demand(node.span, type_, demand.test, demand.must_be_known))
+        return self.bounded(substitute(symbol.type, given), node.span)
+
+    def capture(self, symbol: Symbol, span: Span) -> None:
+        """A function uses something that is declared outside it."""
+        value = symbol.declaration and symbol.declaration.value
+        if not symbol.mutable and not (isinstance(value, tree.Function) and value.reads_variables):
+            return
+        if symbol.mutable and not self.dialect.strict:
+            hint = "it gets a copy, made where it is declared: copy the value to a `const` first"
+            message = f"a function captures the `var` `{symbol.name}`"
+            self.object_to("no captured var", span, message, hint)
+        frame: Frame | None = self.frame
+        while frame is not None and frame.function not in (None, symbol.frame.function):
+            assert frame.function is not None
+            frame.function.reads_variables = True
+            frame = frame.parent
+
+    def projection(self, node: tree.Projection, expected: Type) -> None:
+        self.agree(self.field_type(self.infer(node.subject), node.field), expected, node.span)
+
+    def record_update(self, node: tree.RecordUpdate, expected: Type) -> None:
+        subject = self.infer(node.subject)
+        self.changes(subject, node.fields)
+        self.agree(subject, expected, node.span)
+
+    def operation(self, node: tree.Operation, expected: Type) -> None:
+        operator = node.operator.text
+        left, right = node.operands[0], node.operands[-1]
+        if operator in COMPARISONS:
+            compared = self.infer(left)
+            self.check(right, compared)
+            self.demand("comparable", compared, node.span)
+            self.agree(BOOL, expected, node.span)
+        elif operator == "#":
+            known = resolve(expected)
+            item = known.args[0] if isinstance(known, Named) and known.name == "list" else Hole()
+            self.check(left, item)
+            self.check(right, Named("list", item))
+            self.agree(Named("list", item), expected, node.span)
+        elif operator == "contains":
+            item = Hole()
+            self.check(left, Named("set", item))
+            self.check(right, item)
+            self.agree(BOOL, expected, node.span)
+        else:
+            operands = [self.infer(operand) for operand in node.operands]
+            builtin = (BINARY if len(operands) == 2 else UNARY)[operator]
+            self.overloaded(node.operator, builtin, operands, expected, node.span)
+
+    def call(self, node: tree.Call, expected: Type) -> None:
+        # An overloaded function's steps wait only for its argument.
+        earlier, self.waiting = self.waiting, []
+        callee = self.infer(node.function)
+        own_steps, self.waiting = self.waiting, earlier
+        if isinstance(callee, Hole):
+            unify(function(Hole(), Hole()), callee)
+            callee = resolve(callee)
+        if not (isinstance(callee, Named) and callee.name == "lambda"):
+            self.error(node.span, f"this is not a function: it has type `{describe(callee)}`")
+            self.infer(node.argument)
+            return
+        parameter, result = callee.args
+        if not self._takes_this_many(node, resolve(parameter)):
+            parameter = Hole()
+        # The result may tell the argument's type, as in `Set.add ("tz1…", Set.empty)`.
+        if not result.closed and not own_steps:
+            unify(result, expected)
+        self.check(node.argument, parameter)
+        for step in own_steps:
+            self.wait(step)
+        self.agree(result, expected, node.span)
+
+    def _takes_this_many(self, node: tree.Call, parameter: Type) -> bool:
+        if not isinstance(node.argument, tree.Tuple) or isinstance(parameter, Hole):
+            return True
+        given = len(node.argument.items)
+        wanted = (
+            len(parameter.args) if isinstance(parameter, Row) and parameter.name == "tuple" else 1
+        )
+        if given != wanted:
+            message = f"this function takes {wanted} argument{'s' * (wanted > 1)}, not {given}"
+            self.error(node.span, message, f"it takes `{describe(parameter)}`")
+        return given == wanted
+
+    def annotated(self, node: tree.Annotated, expected: Type) -> None:
+        self.loose_layouts = True
+        stated = self.evaluate(node.annotation)
+        self.loose_layouts = False
+        self.check_stated(node.subject, stated)
+        self.agree(stated, expected, node.span)
+
+    def check_stated(self, node: Expression, stated: Type) -> None:
+        """Check an expression whose type is written beside it."""
+        if isinstance(node, tree.Literal):
+            self.literal(node, stated, stated=True)
+        else:
+            self.check(node, stated)
+
+    def michelson(self, node: tree.Michelson, expected: Type) -> None:
+        from sagnac.languages.pascaligo.checking.embedded import code_test, read_code
+
+        type_ = self.evaluate(node.annotation) if node.annotation else expected
+        if not unify(function(Hole(), Hole()), type_):
+            self.error(node.span, "embedded Michelson must have the type of a function")
+        elif (code := read_code(node, self.diagnostics)) is not None:
+            node.code = code
+            test = code_test(node, self.legacy, self.constants)
+            self.demands.append(Demand(node.span, type_, test))
+        self.agree(type_, expected, node.span)
+
+    def conditional(self, node: tree.If, expected: Type) -> None:
+        self.check(node.condition, BOOL)
+        if node.otherwise is None:
+            self.check(node.then, UNIT)
+            self.agree(UNIT, expected, node.span, "this `if` without `else`")
+        else:
+            self.check(node.then, expected)
+            self.check(node.otherwise, expected)
+
+    def case(self, node: tree.Case, expected: Type) -> None:
+        subject = self.infer(node.subject)
+        errors = self.diagnostics.error_count
+        # An error in a branch does not keep the patterns from being checked for completeness.
+        arms: list[dict[str, Symbol]] = []
+        self.subject = node.subject
+        for pattern, _ in node.arms:
+            arms.append({})
+            self.pattern(pattern, subject, False, arms[-1])
+        self.subject = None
+        self.check_coverage([pattern for pattern, _ in node.arms], node.span, errors, is_case=True)
+        for (_, body), bound in zip(node.arms, arms, strict=True):
+            self.open_scope(bound)
+            self.check(body, expected)
+            self.scope.leave()
+
+    def open_scope(self, bound: dict[str, Symbol]) -> None:
+        self.scope.enter()
+        self.bring_in(bound)
+
+    def bring_in(self, bound: dict[str, Symbol]) -> None:
+        for symbol in bound.values():
+            self.scope.add_value(symbol)
+            if self.frame.parent is not None:
+                self.locals.append(symbol)
