@@ -1,61 +1,97 @@
-"""The arrangement in which the two sides of a branch leave the stack, chosen by its cost."""
+"""The arrangement in which the two sides of a branch leave the stack, chosen by its cost.
+
+A branch that ends a block stays open until it is known what must follow that block. So in a tree
+of entrypoints each one can move its values straight to where the root wants them, or several can
+meet first and share the moves: whichever is shorter.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Sequence
 
 from sagnac.codegen.shuffle import shuffle
 from sagnac.codegen.stack import Stack
+from sagnac.michelson.micheline import Prim, Seq
 from sagnac.optimise.flow.values import Value
 
+Layout = tuple[Value, ...]
 
-def meet(
-    sides: Sequence[tuple[Stack, Sequence[Value]]],
-    outs: Sequence[Value],
-    entry: Sequence[Value],
-    staying: Sequence[Value],
-    homes: Mapping[Value, Value],
-    wanted_next: Sequence[Value],
-) -> list[Value]:
-    """Arranges each side, given with its results, and returns the stack that they then share.
 
-    `staying` is what the branch leaves alone of the `entry` stack. An out's home is the value
-    that it takes the place of: an outer branch will want it there, unless it is `wanted_next`.
-    """
-    kept = set(staying)
-    heir = {home: out for out, home in homes.items()}
-    at_home = [heir.get(slot, slot) for slot in entry if slot in kept or slot in heir]
-    at_home += [out for out in outs[::-1] if out not in homes]
-    soon = [out for out in wanted_next if out in outs]
-    layouts = [at_home]
-    for stack, results in sides:
-        layouts.append(_as_it_lies(stack.slots, kept, results, outs))
-    if soon:
-        layouts.append([*[slot for slot in layouts[-1] if slot not in soon], *soon])
-    sources = [dict(zip(outs, results, strict=True)) for _, results in sides]
+class Meeting:
+    """A branch whose sides, each given with its results, are written but for their last moves."""
 
-    def cost(layout: list[Value]) -> float:
-        total = sum(
-            stack.cost([source.get(slot, slot) for slot in layout])
-            for (stack, _), source in zip(sides, sources, strict=True)
-        )
-        if soon:
-            return (
-                total + shuffle(layout, [*[slot for slot in layout if slot not in soon], *soon])[0]
+    def __init__(
+        self,
+        before: Stack,
+        op: str,
+        sides: Sequence[tuple[Stack | Meeting, Sequence[Value]]],
+        outs: Sequence[Value],
+        staying: Collection[Value],
+        at_home: Layout,
+    ) -> None:
+        self._before = before
+        self._span = before.span
+        self._op = op
+        self._sides = [(side, dict(zip(outs, results, strict=True))) for side, results in sides]
+        self.height: int = 1 + max(s.height if isinstance(s, Meeting) else 0 for s, _ in sides)
+        self._directly: dict[Layout, int] = {}
+        self._plans: dict[Layout, tuple[int, Layout]] = {}
+        natural = [_as_it_lies(side.slots, staying, results, outs) for side, results in sides]
+        self.layouts = list(dict.fromkeys((at_home, *natural)))
+
+    @property
+    def slots(self) -> Layout:
+        return min(self.layouts, key=self.cost_of_meeting)
+
+    def cost_of_meeting(self, layout: Layout) -> int:
+        cost = self._directly.get(layout)
+        if cost is None:
+            cost = self._directly[layout] = sum(
+                [side.cost([given.get(s, s) for s in layout]) for side, given in self._sides]
             )
-        placed = [slot for slot in layout if slot in kept or slot in homes]
-        return total + 0.9 * shuffle(placed, [s for s in at_home if s in kept or s in homes])[0]
+        return cost
 
-    distinct = [layout for index, layout in enumerate(layouts) if layout not in layouts[:index]]
-    best = min(distinct, key=cost) if len(distinct) > 1 else distinct[0]
-    for (stack, _), source in zip(sides, sources, strict=True):
-        stack.arrange([source.get(slot, slot) for slot in best])
-    return best
+    def cost(self, target: Sequence[Value]) -> int:
+        return self._plan(tuple(target))[0]
+
+    def _plan(self, target: Layout) -> tuple[int, Layout]:
+        """The least cost of ending with the target, and the layout in which the sides then meet."""
+        plan = self._plans.get(target)
+        if plan is None:
+            plan = min(
+                [
+                    (self.cost_of_meeting(layout) + shuffle(layout, target)[0], layout)
+                    for layout in (reordered(self.slots, target), *self.layouts)
+                ],
+                key=lambda each: each[0],
+            )
+            self._plans[target] = plan
+        return plan
+
+    def meet(self, layout: Layout) -> Stack:
+        """Ends both sides in this layout, and writes the branch."""
+        code = [
+            Seq(side.ending([given.get(slot, slot) for slot in layout]).code)
+            for side, given in self._sides
+        ]
+        self._before.code.append(Prim(self._op, code, (), self._span))
+        self._before.restart(layout)
+        return self._before
+
+    def ending(self, target: Sequence[Value]) -> Stack:
+        return self.meet(self._plan(tuple(target))[1]).ending(target)
+
+
+def reordered(layout: Layout, order: Sequence[Value]) -> Layout:
+    """The layout with these of its values put in this order, in the places that they have."""
+    wanted = dict.fromkeys(order)
+    following = iter(wanted)
+    return tuple([next(following) if slot in wanted else slot for slot in layout])
 
 
 def _as_it_lies(
-    slots: Sequence[Value], kept: set[Value], results: Sequence[Value], outs: Sequence[Value]
-) -> list[Value]:
+    slots: Sequence[Value], kept: Collection[Value], results: Sequence[Value], outs: Sequence[Value]
+) -> Layout:
     """The arrangement that one side reaches by only dropping its junk."""
     becomes: dict[Value, Value] = {}
     copied = []
@@ -64,4 +100,4 @@ def _as_it_lies(
             copied.append(out)
         else:
             becomes[result] = out
-    return [*[becomes.get(s, s) for s in slots if s in kept or s in becomes], *copied[::-1]]
+    return (*[becomes.get(s, s) for s in slots if s in kept or s in becomes], *copied[::-1])

@@ -7,9 +7,11 @@ failure. After Koopman, "A Preliminary Exploration of Optimized Stack Code Gener
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
 from sagnac.codegen.constants import emptying
-from sagnac.codegen.meeting import meet
+from sagnac.codegen.meeting import Layout, Meeting, reordered
+from sagnac.codegen.shuffle import shuffle
 from sagnac.codegen.stack import Stack
 from sagnac.codegen.trees import Block, Tree, grow
 from sagnac.michelson.micheline import Prim, Seq
@@ -21,15 +23,24 @@ from sagnac.source.text import Span
 # How many operands are looked at to see what a tree will take, and how many levels of branches.
 _LOOKAHEAD = 24
 _LEVELS = 8
+# How many steps after a branch are tried on each layout, and how many levels of them stay open.
+_TRIED = 14
+_OPEN_LEVELS = 10
 
 
 def place(body: Region, span: Span | None) -> Seq:
     """The code of a function whose parameters are on the stack, the first on top."""
-    placer = _Placer(grow(body), body.params[::-1], body.params, span, {})
-    stack = placer.run()
-    if body.results is not None:
-        stack.arrange(body.results[::-1])
-    return Seq(stack.code)
+    block = grow(body)
+    left = {param: block.uses.get(param, 0) for param in body.params}
+    end = _Placer(block, Stack(body.params[::-1], left, span), {}).run()
+    return Seq(_ended(end, None if body.results is None else body.results[::-1]).code)
+
+
+def _ended(end: Stack | Meeting, target: Sequence[Value] | None) -> Stack:
+    if target is not None:
+        return end.ending(target)
+    assert isinstance(end, Stack), "a block that fails cannot end in sides that meet"
+    return end
 
 
 def _leaves(operands: Sequence[Tree | Value]) -> Iterator[Value]:
@@ -62,35 +73,32 @@ def _drops(tree: Tree | None, value: Value, levels: int = _LEVELS) -> int:
 class _Placer:
     """Writes one block. `sources` has what flows into each value that a branch or loop gives."""
 
-    def __init__(
-        self,
-        block: Block,
-        slots: Sequence[Value],
-        owned: Sequence[Value],
-        span: Span | None,
-        sources: dict[Value, Sequence[Value]],
-    ) -> None:
+    def __init__(self, block: Block, stack: Stack, sources: dict[Value, Sequence[Value]]) -> None:
         self._block = block
+        self._stack = stack
         self._sources = sources
-        self._stack = Stack(slots, {value: block.uses.get(value, 0) for value in owned}, span)
-        self._next: Tree | None = None
-        self._statement: Tree | None = None
+        self._position = 0
 
-    def run(self) -> Stack:
+    def run(self) -> Stack | Meeting:
         trees = self._block.trees
-        ends = self._block.region.results is not None
         for index, tree in enumerate(trees):
-            if ends:
-                self._stack.drop_junk_on_top()
-            self._statement = tree
-            self._next = trees[index + 1] if index + 1 < len(trees) else None
-            self._tree(tree)
+            self._position = index
+            meeting = self._statement(tree)
+            if meeting is not None:
+                return meeting
         return self._stack
 
-    def _tree(self, tree: Tree) -> None:
+    def _statement(self, tree: Tree) -> Meeting | None:
+        if self._block.region.results is not None:
+            self._stack.drop_junk_on_top()
+        return self._tree(tree)
+
+    def _tree(self, tree: Tree) -> Meeting | None:
+        """Writes the tree's code, unless it is a branch that ends the block and is left open."""
         step, stack = tree.step, self._stack
+        meeting = None
         if step.op in BRANCHES:
-            self._branch(tree)
+            meeting = self._branch(tree)
         elif step.regions:
             self._loop(tree)
         else:
@@ -105,6 +113,7 @@ class _Placer:
             stack.put(step.outs)
         for out in step.outs:
             stack.left[out] = self._block.uses.get(out, 0)
+        return meeting
 
     def _order(self, tree: Tree) -> None:
         """Of two operands that commute, starts with the one that is nearer at hand."""
@@ -160,13 +169,15 @@ class _Placer:
         stack.lift(value)
         return value
 
-    def _inner(self, block: Block, slots: Sequence[Value], owned: Sequence[Value]) -> Stack:
+    def _inner(
+        self, block: Block, slots: Sequence[Value], owned: Sequence[Value]
+    ) -> Stack | Meeting:
         if block.region.results is None:
             owned = [*owned, *block.free]
-        owned = [*owned, *block.region.params]
-        return _Placer(block, slots, owned, self._stack.span, self._sources).run()
+        left = {value: block.uses.get(value, 0) for value in (*owned, *block.region.params)}
+        return _Placer(block, Stack(slots, left, self._stack.span), self._sources).run()
 
-    def _branch(self, tree: Tree) -> None:
+    def _branch(self, tree: Tree) -> Meeting | None:
         step, stack = tree.step, self._stack
         self._gather(tree, tree.operands)
         stack.take(1)
@@ -178,9 +189,7 @@ class _Placer:
             if stack.left.get(value) == 1
             and (not value.type.duplicable or _drops(tree, value) < 2 or self._flows(value, tree))
         ]
-        for value in tree.free:
-            if value in stack.left:
-                stack.left[value] -= 1
+        stack.spend(tree.free)
         sides = [
             self._inner(block, [*entry, *block.region.params[::-1]], handed)
             for block in tree.blocks
@@ -192,16 +201,50 @@ class _Placer:
         ]
         for index, out in enumerate(step.outs):
             self._sources[out] = [results[index] for _, results in ending]
-        gone = set(handed)
-        staying = [slot for slot in entry if slot not in gone]
-        after: Sequence[Value] = entry
-        if len(ending) == 2:
-            homes = self._homes(step.outs, gone)
-            after = meet(ending, step.outs, entry, staying, homes, self._wanted_next(tree))
-        elif ending:
-            after = self._pass_through(*ending[0], step.outs, set(staying))
-        stack.write((Prim(step.op, [Seq(side.code) for side in sides]),))
-        stack.slots, stack.actual = list(after), list(after)
+        staying = set(entry).difference(handed)
+        if len(ending) < 2:
+            closed = [s.meet(s.slots) if isinstance(s, Meeting) else s for s in sides]
+            for side, block in zip(closed, tree.blocks, strict=True):
+                if block.region.results is not None:
+                    entry = self._pass_through(side, block.region.results, step.outs, staying)
+            stack.write((Prim(step.op, [Seq(side.code) for side in closed]),))
+            stack.restart(entry)
+            return None
+        heirs = self._heirs(step.outs, handed)
+        at_home = [heirs.get(slot, slot) for slot in entry if slot in staying or slot in heirs]
+        at_home += [out for out in step.outs[::-1] if out not in heirs.values()]
+        meeting = Meeting(stack, step.op, ending, step.outs, staying, tuple(at_home))
+        ends_block = tree is self._block.trees[-1] and self._block.region.results is not None
+        if ends_block and meeting.height < _OPEN_LEVELS:
+            return meeting
+        meeting.meet(self._best_layout(tree, meeting, set(heirs.values())))
+        return None
+
+    def _best_layout(self, tree: Tree, meeting: Meeting, heirs: set[Value]) -> Layout:
+        """Weighs each way to meet against what the code that follows would then cost."""
+        outs, at_home = tree.step.outs, meeting.layouts[0]
+        nested = tree is not self._block.trees[self._position]
+        start = self._position + 1
+        following = [] if nested else self._block.trees[start : start + _TRIED]
+        soon = outs if nested else [v for v in _leaves(following[::-1]) if v in at_home]
+        soon = [v for v in dict.fromkeys(soon) if v in outs or self._stack.left.get(v) == 1]
+        on_top = (*[slot for slot in meeting.slots if slot not in soon], *soon)
+        layouts = list(dict.fromkeys((*meeting.layouts, on_top, reordered(meeting.slots, soon))))
+
+        def cost(layout: Layout) -> float:
+            left = {slot: self._stack.left[slot] for slot in layout if slot in self._stack.left}
+            left |= {out: self._block.uses.get(out, 0) for out in outs}
+            trial = Stack(layout, left, None)
+            if nested:
+                trial.arrange((*[slot for slot in layout if slot not in soon], *soon))
+            else:
+                _Trial(self._block, trial, {}).try_out(following)
+            # What takes the place of an older value is likely to be wanted there in the end.
+            lasting = [s for s in trial.slots if s in heirs or (s in at_home and s not in left)]
+            away = shuffle(lasting, [slot for slot in at_home if slot in lasting])[0]
+            return meeting.cost_of_meeting(layout) + trial.moved + 0.7 * away
+
+        return min(layouts, key=cost) if len(layouts) > 1 else layouts[0]
 
     def _flows(self, value: Value, tree: Tree | None, levels: int = _LEVELS) -> bool:
         """Whether some way through the branch gives the value as it is."""
@@ -226,28 +269,20 @@ class _Placer:
                 self._stack.left[slot] = 0
         return [becomes.get(slot, slot) for slot in side.slots]
 
-    def _homes(self, outs: Sequence[Value], gone: set[Value]) -> dict[Value, Value]:
-        """For each out, a value that dies in the branch and that it is a new version of."""
-        homes = {}
-        free = set(gone)
+    def _heirs(self, outs: Sequence[Value], dying: Sequence[Value]) -> dict[Value, Value]:
+        """For values that die in a branch, the out that is a new version of each."""
+        heirs = {}
+        free = set(dying)
         for out in outs if free else ():
             pending = list(self._sources[out])
             for value in pending:
                 if value in free:
-                    homes[out] = value
+                    heirs[value] = out
                     free.remove(value)
                     break
                 if len(pending) < _LOOKAHEAD:
                     pending += self._sources.get(value, ())
-        return homes
-
-    def _wanted_next(self, tree: Tree) -> Sequence[Value]:
-        if tree is not self._statement:
-            return tree.step.outs
-        if self._next is None:
-            return ()
-        direct = [leaf for leaf in _leaves(self._next.operands) if leaf in tree.step.outs]
-        return direct[:1] if len(tree.step.outs) > 2 else list(dict.fromkeys(direct))
+        return heirs
 
     def _loop(self, tree: Tree) -> None:
         step, stack = tree.step, self._stack
@@ -276,18 +311,48 @@ class _Placer:
             below = [values[own + index_of[s]] if s in index_of else s for s in stack.slots]
             return [*below, *values[:own]]
 
-        body = self._inner(block, holding(region.params), ())
-        if region.results is not None:
-            body.arrange(holding(region.results))
+        end = self._inner(block, holding(region.params), ())
+        body = _ended(end, None if region.results is None else holding(region.results))
         if region.results is None and step.op == "MAP":
             # Michelson refuses a MAP whose body always fails; only an empty one gets through.
             stack.write((Prim("ITER", (Seq(body.code),)), emptying(step.outs[0].type)))
         else:
             stack.write((Prim(step.op, (Seq(body.code),)),))
-        for value in tree.free:
-            if value in stack.left:
-                stack.left[value] -= 1
+        stack.spend(tree.free)
         for back in range(-count, 0):
             self._sources[step.outs[back]] = (step.ins[back],)
-        after = holding(step.outs)
-        stack.slots, stack.actual = after, list(after)
+        stack.restart(holding(step.outs))
+
+
+class _OutOfSight(Exception):
+    """A trial has gone as far as it looks."""
+
+
+class _Trial(_Placer):
+    """Places a few trees only to count the moves. It passes guards, and stops at other blocks."""
+
+    def try_out(self, trees: Sequence[Tree]) -> None:
+        self._budget = _TRIED
+        with suppress(_OutOfSight):
+            for tree in trees:
+                self._statement(tree)
+        self._stack.arrange(self._stack.slots)
+
+    def _tree(self, tree: Tree) -> None:
+        self._budget -= 1
+        if self._budget < 0:
+            raise _OutOfSight
+        super()._tree(tree)
+
+    def _branch(self, tree: Tree) -> None:
+        self._gather(tree, tree.operands)
+        self._stack.take(1)
+        going_on = [block for block in tree.blocks if block.region.results is not None]
+        if len(going_on) != 1 or going_on[0].trees or going_on[0].free:
+            raise _OutOfSight
+        self._stack.spend(tree.free)
+        self._stack.put(tree.step.outs)
+
+    def _loop(self, tree: Tree) -> None:
+        self._gather(tree, tree.operands)
+        raise _OutOfSight

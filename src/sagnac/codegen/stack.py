@@ -18,7 +18,7 @@ class Stack:
     belongs to an outer block and is only ever copied; one with no uses left is junk.
     """
 
-    __slots__ = ("_copies", "actual", "code", "left", "slots", "span")
+    __slots__ = ("_copies", "actual", "code", "left", "moved", "slots", "span")
 
     def __init__(self, slots: Sequence[Value], left: dict[Value, int], span: Span | None) -> None:
         self.actual = list(slots)
@@ -26,6 +26,8 @@ class Stack:
         self.left = left
         self.span = span
         self.code: list[Node] = []
+        # The bytes of the moves written so far.
+        self.moved = 0
         self._copies: dict[Value, Value] = {}
 
     def depth(self, value: Value) -> int:
@@ -42,8 +44,7 @@ class Stack:
         self._copies[copy] = self._copies.get(value, value)
         self.slots.append(copy)
         self.left[copy] = 1
-        if value in self.left:
-            self.left[value] -= 1
+        self.spend((value,))
         return copy
 
     def drop_junk_on_top(self) -> None:
@@ -55,9 +56,10 @@ class Stack:
 
     def arrange(self, target: Sequence[Value]) -> None:
         """Writes the moves that leave exactly these values."""
-        if target != self.actual:
+        if list(target) != self.actual:
             sources = [self._copies.get(slot, slot) for slot in target]
-            _, moves = shuffle(self.actual, sources)
+            size, moves = shuffle(self.actual, sources)
+            self.moved += size
             for move in moves:
                 if move[0] == "DUP":
                     self._check_copies(sources)
@@ -65,6 +67,19 @@ class Stack:
             self.actual = list(target)
         self.slots = list(target)
         self._copies.clear()
+
+    def ending(self, target: Sequence[Value]) -> Stack:
+        self.arrange(target)
+        return self
+
+    def restart(self, slots: Sequence[Value]) -> None:
+        """Takes the stack as a branch or loop has left it."""
+        self.slots, self.actual = list(slots), list(slots)
+
+    def spend(self, values: Iterable[Value]) -> None:
+        for value in values:
+            if value in self.left:
+                self.left[value] -= 1
 
     def _check_copies(self, values: Sequence[Value]) -> None:
         for value in values:

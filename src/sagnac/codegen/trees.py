@@ -8,10 +8,13 @@ Steps that may fail keep their order: operands are computed from the deepest to 
 from __future__ import annotations
 
 from collections import Counter
+from itertools import islice
 
 from sagnac.optimise.algebra import COMMUTATIVE, MIRRORED
 from sagnac.optimise.flow.steps import Region, Step, operands
 from sagnac.optimise.flow.values import Value
+
+_MOST_PASSED = 8
 
 
 class Tree:
@@ -92,7 +95,7 @@ def _block(region: Region, total: Counter[Value]) -> Block:
             if (
                 inner is not None
                 and (not inner.ordered or inner is ordered[-1])
-                and (inner.takes <= 1 or inner is next(reversed(standing)))
+                and (inner.takes <= 1 or _is_latest(inner, standing))
             ):
                 del standing[inner]
                 if inner.ordered:
@@ -110,3 +113,11 @@ def _block(region: Region, total: Counter[Value]) -> Block:
             makers[step.outs[0]] = place, tree
     block.trees = list(standing)
     return block
+
+
+def _is_latest(tree: Tree, standing: dict[Tree, None]) -> bool:
+    """Whether it is followed only by a few statements that take nothing off the stack."""
+    for other in islice(reversed(standing), _MOST_PASSED):
+        if other is tree or other.takes:
+            return other is tree
+    return False

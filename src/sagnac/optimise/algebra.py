@@ -37,7 +37,8 @@ def _arithmetic(scope: Scope, op: str, ins: Sequence[Value], type_: Type) -> Val
     for kept, other in ((left, right), (right, left))[: 1 if op == "SUB" else 2]:
         if _is(other, 1 if op == "MUL" else 0):
             return _widened(scope, kept, type_)
-        if op == "MUL" and _is(other, 0):
+        # No mutez times a nat of 64 bits still overflows.
+        if op == "MUL" and _is(other, 0) and type_ is not m.MUTEZ:
             return v.literal(0, type_)
     if op == "SUB" and _is(left, 0) and right.type is not m.TIMESTAMP and type_ is m.INT:
         return scope.compute("NEG", (right,), type_)

@@ -95,7 +95,7 @@ def _numeric(op: str, args: Sequence[int], type_: Type) -> Value | None:
     if op not in _ARITHMETIC or (op in ("LSL", "LSR") and args[1] > _LONGEST_SHIFT):
         return None
     number = _ARITHMETIC[op](*args)
-    if type_ is m.MUTEZ and number > _MOST_MUTEZ:
+    if type_ is m.MUTEZ and max(number, *args) > _MOST_MUTEZ:
         return None
     if number.bit_length() > max(_MOST_BITS, *[arg.bit_length() for arg in args]):
         return None

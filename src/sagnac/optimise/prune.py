@@ -43,7 +43,7 @@ class _Pruner:
             return
         self._pending.append(step.ins[0])
         results = step.regions[0].results
-        if step.op not in BRANCHES and step.op != "ITER" and results is not None:
+        if step.op in ("LOOP", "LOOP_LEFT") and results is not None:
             self._pending.append(results[0])
 
     def _survey(self, region: Region) -> None:
@@ -59,6 +59,8 @@ class _Pruner:
                     sources[out] = step, [results[index] for results in given]
             elif step.regions:
                 body = step.regions[0]
+                if step.op == "MAP" and body.results is not None:
+                    sources[step.outs[0]] = step, body.results[:1]
                 for back in range(1 - len(step.ins), 0):
                     sources[step.outs[back]] = step, (body.params[back],)
                     again = () if body.results is None else (body.results[back],)
@@ -85,6 +87,9 @@ class _Pruner:
         body = step.regions[0]
         needed = [body.params[back] in self._values for back in range(1 - len(step.ins), 0)]
         ins, outs = _kept(step.ins, needed), _kept(step.outs, needed)
+        if step.op == "MAP" and outs[0] not in self._values:
+            body = self.region(body, needed, [False, *needed])
+            return Step("ITER", ins, outs[1:], step.span, None, (body,))
         return Step(step.op, ins, outs, step.span, None, (self.region(body, needed, needed),))
 
 
