@@ -17,20 +17,21 @@ from sagnac.codegen.script.spelling import type_size
 _LONGEST = 64
 # A start this far inside a longer repeat is not tried.
 _SLACK = 4
-_WORK_PER_STEP = 24
+_WORK_PER_STEP = 12
 _CALL = 8 * BYTE
 
 
 class Site:
     """A stretch of `block` from its step `first`. `met` numbers its values as they come."""
 
-    __slots__ = ("block", "first", "inputs", "met")
+    __slots__ = ("block", "constants", "first", "inputs", "met")
 
     def __init__(self, block: Block, first: int) -> None:
         self.block = block
         self.first = first
         self.met: dict[int, int] = {}
         self.inputs: list[int] = []
+        self.constants: Values = ()
 
     def core(self, length: int) -> tuple[int, int]:
         """The range of instructions from the first step to the last."""
@@ -66,7 +67,7 @@ def find_repeats(flow: Flow) -> list[Repeat]:
         for first, step in enumerate(block.steps):
             starts.setdefault(step.shape, []).append(Site(block, first))
     groups = [sites for sites in starts.values() if len(sites) > 1]
-    work = _WORK_PER_STEP * flow.length
+    work = 4000 + _WORK_PER_STEP * flow.length
     best: dict[tuple[Site, Site, int], Repeat] = {}
     for length in range(1, _LONGEST + 1):
         work -= sum(map(len, groups))
@@ -97,6 +98,8 @@ def _grow(flow: Flow, sites: list[Site], length: int) -> list[list[Site]]:
             else:
                 met[value] = len(met)
                 if value < mark:
+                    if value < 0:
+                        site.constants += (len(met), value)
                     site.inputs.append(value)
                     seen.append(types[value])
                 else:
@@ -128,7 +131,7 @@ def _guesses(flow: Flow, sites: list[Site], length: int) -> Iterator[Repeat]:
         return
     parts: dict[tuple[int, ...], list[Site]] = {}
     for site in sites:
-        parts.setdefault(tuple([min(value, 0) for value in site.inputs]), []).append(site)
+        parts.setdefault(site.constants, []).append(site)
     for part in [sites, *parts.values()] if len(parts) > 1 else [sites]:
         if len(part) > 1:
             reads = len(part[0].inputs)
