@@ -207,7 +207,7 @@ class _Program(Program):
     def _entry_call(
         self, written: tree.Expression, entries: dict[str, Entry], whole: core.Type
     ) -> Expression:
-        """A whole parameter is `entry(arguments)`, or just the arguments of a contract's only entry."""
+        """A whole parameter is `entry(arguments)`, or just the arguments of the only entry."""
         from sagnac.core.terms import Construct
         from sagnac.languages.archetype import interface
 

@@ -48,7 +48,7 @@ def entry_type(entry: Entry) -> core.Type:
 
 
 def _as_fa2(type_: core.Type) -> core.Type:
-    """The two kinds of update go by the names in the FA2 standard, whatever the source calls them."""
+    """The two kinds of update go by their names in FA2, whatever the source calls them."""
     item = type_.args[0] if type_.name == "list" else None
     if not (isinstance(item, core.Variant) and isinstance(item.layout, Fork)):
         return type_

@@ -35,7 +35,9 @@ INSTRUCTIONS = {
 }
 QUERIES = {
     **dict.fromkeys(("contains", "nth", "select", "sum", "head", "tail"), 1),
-    **{"count": 0, "to_container": 0, "sort": None},
+    "count": 0,
+    "to_container": 0,
+    "sort": None,
 }
 
 

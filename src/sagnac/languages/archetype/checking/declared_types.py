@@ -1,4 +1,4 @@
-"""The declarations of enums, records, events and assets. They may refer to each other in any order."""
+"""Enums, records, events and assets, which may refer to each other in any order."""
 
 from __future__ import annotations
 

@@ -117,7 +117,7 @@ def _if_some(c: Context, subject: Node, name: tree.Name, e: tree.Form, hint: Typ
 
 
 def _let(c: Context, e: tree.Form, hint: Type | None) -> Node:
-    value = c.check(e.arguments[0], e.types[0] and c.value_type(e.types[0]))
+    value = c.check(e.arguments[0], c.value_type(e.types[0]) if e.types[0] else None)
     if len(e.arguments) == 3:
         if value.type.name != "option":
             raise Refusal.at(value.span, f"`let some` needs an option, but found {value.type}")

@@ -78,9 +78,14 @@ def _methods(of: Type) -> dict[str, Signature]:
     if kind == "list":
         item = of.args[0]
         return {
-            **{"prepend": (item, of), "reverse": (of,), "concat": (of, of), "length": (n,)},
-            **{"contains": (item, flag), "nth": (n, t.option(item))},
-            **{"head": (n, of), "tail": (n, of)},
+            "prepend": (item, of),
+            "reverse": (of,),
+            "concat": (of, of),
+            "length": (n,),
+            "contains": (item, flag),
+            "nth": (n, t.option(item)),
+            "head": (n, of),
+            "tail": (n, of),
         }
     if kind in t.MAPS:
         key, value = of.args

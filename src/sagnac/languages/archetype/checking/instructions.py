@@ -57,7 +57,7 @@ def _extend(c: Context, items: list[Node], e: tree.Expression) -> None:
 
 
 def declaration(c: Context, e: tree.Declare) -> Node:
-    type_ = e.type and c.value_type(e.type)
+    type_ = c.value_type(e.type) if e.type else None
     value = c.check(e.value, t.option(type_) if type_ and e.unwraps else type_)
     if e.unwraps:
         value = _unwrapped(c, value, e.failure)

@@ -83,7 +83,7 @@ def record(c: Context, e: tree.Record, hint: Type | None) -> Node:
         if len(e.items) != len(hint.args):
             message = f"`{hint}` has {len(hint.args)} fields, but {len(e.items)} are given"
             raise Refusal.at(e.span, message)
-        owner, given = hint, {index: item for index, item in enumerate(e.items)}
+        owner, given = hint, dict(enumerate(e.items))
     else:
         owner = _owner(c, e, hint)
         given = named_items(e, owner)

@@ -27,7 +27,7 @@ def _arguments(c: Context, written: list[tree.Typed], quality: str | None) -> li
 def function(c: Context, e: tree.Function) -> Function:
     name, is_view = e.name.text, e.kind != "function"
     errors = c.diagnostics.error_count
-    result = e.result and c.value_type(e.result)
+    result = c.value_type(e.result) if e.result else None
     place = c.place = Place("view" if is_view else "function", result)
     quality = "allowed in a view" if e.kind in ("view", "both") else None
     if quality:
@@ -73,11 +73,11 @@ def _has_result(node: Node, before: bool) -> bool | None:
 
 def entry(c: Context, e: tree.Entry) -> Entry:
     name = chain_name(e.name.text, e.name.span)
-    result = e.result and c.value_type(e.result)
+    result = c.value_type(e.result) if e.result else None
     c.require("passable", result or t.UNIT, e.name.span)
     place = c.place = Place("entry", result)
     nothing = model.instruction("block", e.name.span)
-    checked = Entry(name, e.name.span, [], result, [], nothing, [])
+    checked = Entry(name, e.span, [], result, [], nothing, [])
     with c.scope():
         checked.arguments = _arguments(c, e.arguments, "passable")
         for section in e.sections:
@@ -91,15 +91,12 @@ def entry(c: Context, e: tree.Entry) -> Entry:
             origins = [_state(c, state) for state in _alternatives(e.origin)]
             checked.sections.append(Section("state is", e.origin.span, origins))
         for target in e.targets:
-            condition = target.condition and c.check(target.condition, t.BOOL)
+            condition = c.check(target.condition, t.BOOL) if target.condition else None
             effect = instructions.block(c, target.effect) if target.effect else nothing
             checked.targets.append(Target(_state(c, target.state), condition, effect))
         for inner in e.functions:
             function(c, inner)
             c.place = place
-    parts = [*e.sections, checked.body, *[target.effect for target in checked.targets]]
-    for part in parts:
-        checked.span = checked.span.to(part.span)
     return checked
 
 
@@ -138,7 +135,7 @@ def _section(c: Context, e: tree.Section) -> Section:
     if label and value and e.kind in ("is", "?is"):
         declare = tree.Declare(e.span, [label], None, value, True, e.kind == "?is", e.failure)
         return Section("constant", e.span, [instructions.declaration(c, declare)])
-    section = Section(e.kind, e.span, [], e.failure and c.failure(e.failure))
+    section = Section(e.kind, e.span, [], c.failure(e.failure) if e.failure else None)
     if label and value:
         c.declare(label, _LABEL)
         section.label = label.text

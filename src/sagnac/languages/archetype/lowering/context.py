@@ -38,7 +38,7 @@ class Frame(Struct):
 
 
 class Routine(Struct):
-    """A lowered function. It takes `reads` after its arguments, and gives `writes` after its result."""
+    """A function that takes `reads` after its arguments, and gives `writes` after its result."""
 
     variable: Variable
     reads: list[Binding]
@@ -74,7 +74,7 @@ class Lowering(ABC):
     @abstractmethod
     def term(self, node: Node) -> Term: ...
 
-    def terms(self, nodes: Sequence[Node]) -> list[Term]:
+    def all(self, nodes: Sequence[Node]) -> list[Term]:
         return [self.term(node) for node in nodes]
 
     @contextmanager
@@ -122,7 +122,7 @@ class Lowering(ABC):
     def shared(
         self, key: tuple[Hashable, ...], args: Sequence[Term], body: Callable[..., Term]
     ) -> Term:
-        """A call of a support function, which is declared on first use. `key` starts with its name."""
+        """A call of a support function, declared on first use. `key` starts with its name."""
         if key not in self._shared:
             parameters = [Variable("operand", arg.type) for arg in args]
             function = self.function(parameters, body(*map(self.var, parameters)))
@@ -161,7 +161,7 @@ class Lowering(ABC):
         return WRITES * isinstance(term, terms.Assign)
 
     def backwards(self, values: Sequence[Term], body: Callable[..., Term]) -> Term:
-        """The values, from the last to the first, then a body that always uses each of them once."""
+        """The values, from the last to the first, then a body that always uses each once."""
         risks = [risk for risk in map(self.risk, values) if risk]
         if len(values) < 2 or risks in ([], [FAILS]):
             return body(*values)

@@ -1,4 +1,4 @@
-"""Whole contracts: the storage, the entries and the views, and the contracts that they originate."""
+"""Whole contracts: the storage, the entries, the views, and the contracts that they originate."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from sagnac.languages.archetype import interface, model
 from sagnac.languages.archetype import types as t
 from sagnac.languages.archetype.lowering import (
     asset_queries,
+    asset_updates,
     assets,
     control,
     functions,
@@ -159,7 +160,7 @@ def _create_contract(low: Lowering, node: Node) -> Term:
     result = core_type(node.type)
     if not isinstance(node.data, Module):
         return low.backwards(
-            low.terms(node.args), lambda *args: terms.Originate(node.data, args, result, node.span)
+            low.all(node.args), lambda *args: terms.Originate(node.data, args, result, node.span)
         )
     given = dict(zip(node.data.parameters, node.args[2:], strict=True))
     # A value that the other file states, as a default, is left for it to work out.
@@ -173,7 +174,7 @@ def _create_contract(low: Lowering, node: Node) -> Term:
     bound = [build.let(child.bind(p), low.term(value)) for p, value in reversed(passed.items())]
     storage = build.block(bound, _first_storage(child))
     script = contract(node.data, fixed)
-    args = [*low.terms(node.args[:2]), storage]
+    args = [*low.all(node.args[:2]), storage]
     return low.backwards(args, lambda *args: terms.Originate(script, args, result, node.span))
 
 
@@ -186,6 +187,7 @@ _RULES: dict[str, Rule] = {
     **maps.RULES,
     **asset_queries.RULES,
     **assets.RULES,
+    **asset_updates.RULES,
     **functions.RULES,
     "own entry": _own_entry,
     "self_contract": _self,

@@ -77,7 +77,7 @@ def _for(low: Lowering, node: Node) -> Term:
 
 def _iter(low: Lowering, node: Node) -> Term:
     index = low.locals[node.data[0]] = Variable(node.data[0].name, core.INT, True, node.span)
-    first, last, body = low.terms(node.args)
+    first, last, body = low.all(node.args)
     step = low.assign(index, low.op("ADD", low.var(index), low.literal(1, core.INT)))
 
     def loop(last: Term) -> Term:
@@ -175,7 +175,7 @@ def _unwrap(low: Lowering, node: Node) -> Term:
 
 
 def _while(low: Lowering, node: Node) -> Term:
-    condition, body = low.terms(node.args)
+    condition, body = low.all(node.args)
     return terms.While(condition, body, core.UNIT, node.span)
 
 
@@ -186,7 +186,7 @@ def _return(low: Lowering, node: Node) -> Term:
 
 RULES: dict[str, Rule] = {
     "block": _block,
-    "if": lambda low, node: low.if_(*low.terms(node.args)),
+    "if": lambda low, node: low.if_(*low.all(node.args)),
     "match": _match,
     "unwrap": _unwrap,
     "for": _for,

@@ -86,7 +86,7 @@ def _call(low: Lowering, node: Node) -> Term:
         opened = Let(pattern_of([*results, *changed]), outcome)
         return build.block([opened, *writes], low.tuple([low.var(each) for each in results]))
 
-    args = low.terms(node.args)
+    args = low.all(node.args)
     # The original compiler copies these functions to their calls, and then starts on the left.
     if function.has_effects or function.result is None or low.frame.kind == "view":
         return call(*args)
@@ -99,14 +99,14 @@ def _lambda(low: Lowering, node: Node) -> Term:
 
 
 def _execute(low: Lowering, node: Node) -> Term:
-    function, argument = low.terms(node.args)
+    function, argument = low.all(node.args)
     return build.apply(function, argument, node.span)
 
 
 def _partly_apply(low: Lowering, node: Node) -> Term:
     from sagnac.michelson.micheline import Prim, Seq
 
-    function, argument = low.terms(node.args)
+    function, argument = low.all(node.args)
     code, result = Seq([Prim("APPLY", span=node.span)]), core_type(node.type)
     return low.backwards(
         [argument, function], lambda *args: terms.Embedded(code, args, result, node.span)

@@ -90,7 +90,7 @@ def _pass(low: Lowering, node: Node) -> Term:
     name = node.op.removeprefix("list ")
     return low.shared(
         (name, node.args[0].type),
-        low.terms(node.args),
+        low.all(node.args),
         lambda items, argument: PASSES[name](low, items_of(low, items), argument),
     )
 
@@ -99,7 +99,7 @@ def _concat(low: Lowering, node: Node) -> Term:
     def joined(first: Term, second: Term) -> Term:
         return gather(low, items_of(low, reverse(low, first)), onto=second)
 
-    return low.backwards(low.terms(node.args), joined)
+    return low.backwards(low.all(node.args), joined)
 
 
 RULES: dict[str, Rule] = {

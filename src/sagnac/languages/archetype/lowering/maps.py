@@ -175,7 +175,7 @@ def for_each(low: Lowering, variables: Sequence[Variable], subject: Term, body: 
 
 
 def _update(low: Lowering, node: Node) -> Term:
-    map_, first, second = low.terms(node.args)
+    map_, first, second = low.all(node.args)
     key, value = (second, first) if node.type.name == "set" else (first, second)
     return low.instruction("UPDATE", key, value, map_)
 
@@ -196,7 +196,7 @@ def _change_all(low: Lowering, node: Node) -> Term:
 
     def loop(result: Variable) -> Term:
         if items.op == "collection":
-            each = reversed(low.terms(items.args))
+            each = reversed(low.all(items.args))
             return build.block([low.assign(result, change(low.var(result), item)) for item in each])
         item = Variable("item", core_type(items.type.args[0]))
         step = low.assign(result, change(low.var(result), low.var(item)))
@@ -206,12 +206,12 @@ def _change_all(low: Lowering, node: Node) -> Term:
 
 
 RULES: dict[str, Rule] = {
-    "get": lambda low, node: get(low, *low.terms(node.args)),
-    "contains": lambda low, node: contains(low, *low.terms(node.args)),
-    "length": lambda low, node: size(low, *low.terms(node.args)),
-    "add": lambda low, node: put(low, *low.terms(node.args)),
-    "put": lambda low, node: put(low, *low.terms(node.args)),
-    "remove": lambda low, node: remove(low, *low.terms(node.args)),
+    "get": lambda low, node: get(low, *low.all(node.args)),
+    "contains": lambda low, node: contains(low, *low.all(node.args)),
+    "length": lambda low, node: size(low, *low.all(node.args)),
+    "add": lambda low, node: put(low, *low.all(node.args)),
+    "put": lambda low, node: put(low, *low.all(node.args)),
+    "remove": lambda low, node: remove(low, *low.all(node.args)),
     "update": _update,
     "add all": _change_all,
     "remove all": _change_all,

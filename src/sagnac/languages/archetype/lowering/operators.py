@@ -54,7 +54,7 @@ _INSTRUCTIONS = {
 
 def _instructions(low: Lowering, node: Node) -> Term:
     first, *rest = _INSTRUCTIONS[node.op].split()
-    values = low.terms(node.args)
+    values = low.all(node.args)
     if first.isdigit():
         values = [values[int(digit)] for digit in first]
         first, *rest = rest
@@ -93,9 +93,9 @@ def _arithmetic(low: Lowering, node: Node) -> Term:
         return rationals.arithmetic(low, node)
     if any(arg.type is t.RATIONAL for arg in node.args):
         return rationals.scale(low, node)
-    values = low.terms([_unwidened(arg) for arg in node.args])
+    values = low.all([_unwidened(arg) for arg in node.args])
     if node.op in ("div", "%"):
-        result = rationals.divide(low, *values[:2], part=int(node.op == "%"))
+        result = rationals.divide(low, values[0], values[1], part=int(node.op == "%"))
     elif node.op == "-" and node.type is t.TEZ:
         result = low.unwrap(low.instruction("SUB_MUTEZ", *values), "NAT_NEG_ASSIGN")
     else:
@@ -112,14 +112,14 @@ def compare(low: Lowering, test: str, left: Term, right: Term) -> Term:
 
 
 def _comparison(low: Lowering, node: Node) -> Term:
-    left, right = low.terms(node.args)
+    left, right = low.all(node.args)
     if node.op == "<=>":  # this one sees a rational as a pair
         return low.instruction("COMPARE", left, right)
     return compare(low, _TESTS[node.op], left, right)
 
 
 def _logical(low: Lowering, node: Node) -> Term:
-    left, right = low.terms(node.args)
+    left, right = low.all(node.args)
     if node.type is not t.BOOL:
         return low.instruction(node.op.upper(), left, right)
     if node.op == "and":
@@ -128,7 +128,7 @@ def _logical(low: Lowering, node: Node) -> Term:
 
 
 def _extreme(low: Lowering, node: Node) -> Term:
-    values = low.terms(node.args)
+    values = low.all(node.args)
     test = "LT" if node.op == "min" else "GT"
 
     def choose(left: Term, right: Term) -> Term:
@@ -145,7 +145,7 @@ def _abs(low: Lowering, node: Node) -> Term:
 
 
 def _concat(low: Lowering, node: Node) -> Term:
-    return low.instruction("CONCAT" if node.args[1:] else "CONCAT_LIST", *low.terms(node.args))
+    return low.instruction("CONCAT" if node.args[1:] else "CONCAT_LIST", *low.all(node.args))
 
 
 def _nat_to_string(low: Lowering, node: Node) -> Term:
@@ -173,7 +173,7 @@ def _nat_to_string(low: Lowering, node: Node) -> Term:
             terms.Binding(state), start, low.held([division], prepend), core.STRING
         )
 
-    return low.shared(("nat_to_string",), low.terms(node.args), digits)
+    return low.shared(("nat_to_string",), low.all(node.args), digits)
 
 
 def _is_implicit(low: Lowering, node: Node) -> Term:
@@ -184,7 +184,7 @@ def _is_implicit(low: Lowering, node: Node) -> Term:
         )
         return low.op("EQ", tag, build.some(low.literal(b"\0", core.BYTES)))
 
-    return low.shared(("is_implicit_address",), low.terms(node.args), test)
+    return low.shared(("is_implicit_address",), low.all(node.args), test)
 
 
 def _int_to_date(low: Lowering, node: Node) -> Term:

@@ -83,13 +83,13 @@ def combine(low: Lowering, symbol: str, left: Term, right: Term) -> Term:
 def arithmetic(low: Lowering, node: Node) -> Term:
     """`+`, `-`, `*`, `/`, negation or a conversion, with a rational result."""
     if node.args[0].type is t.TEZ:
-        counts = [mutez_count(low, amount) for amount in low.terms(node.args)]
+        counts = [mutez_count(low, amount) for amount in low.all(node.args)]
         return low.backwards(counts, lambda a, b: low.tuple([as_int(low, a), b]))
     if low.folds_rationals and (ratio := literal_ratio(node)):
         return literal(low, ratio)
     # Literals are folded only where the whole of the enclosing arithmetic is.
     outer, low.folds_rationals = low.folds_rationals, False
-    values = low.terms(node.args)
+    values = low.all(node.args)
     low.folds_rationals = outer
     if node.op == "negate":
         return low.held(
@@ -122,21 +122,21 @@ def scale(low: Lowering, node: Node) -> Term:
         scaled = low.op("MUL", low.op("ABS", numerator), mutez_count(low, amount))
         return low.op("MUL", divide(low, scaled, denominator), low.literal(1, core.MUTEZ))
 
-    values = low.terms(node.args)
+    values = low.all(node.args)
     if node.args[0].op == "convert" and node.type is t.TEZ:
         return low.held(values, lambda x, tez: low.op("MUL", low.op("ABS", low.part(x, 0)), tez))
     return low.shared(("scale", *[arg.type for arg in node.args]), values, product)
 
 
 def _floor(low: Lowering, node: Node) -> Term:
-    return _on_parts(low, "floor", low.terms(node.args), lambda a, b: divide(low, a, b))
+    return _on_parts(low, "floor", low.all(node.args), lambda a, b: divide(low, a, b))
 
 
 def _ceil(low: Lowering, node: Node) -> Term:
     def formula(a: Term, b: Term) -> Term:
         return low.op("NEG", divide(low, low.op("NEG", a), b))
 
-    return _on_parts(low, "ceil", low.terms(node.args), formula)
+    return _on_parts(low, "ceil", low.all(node.args), formula)
 
 
 def absolute(low: Lowering, value: Term) -> Term:
@@ -163,7 +163,7 @@ def _simplify(low: Lowering, node: Node) -> Term:
             [common], lambda g: low.tuple([divide(low, a, g), low.op("ABS", divide(low, b, g))])
         )
 
-    return _on_parts(low, "simplify", low.terms(node.args), formula)
+    return _on_parts(low, "simplify", low.all(node.args), formula)
 
 
 def _exp_horner(low: Lowering, node: Node) -> Term:
@@ -189,7 +189,7 @@ def _exp_horner(low: Lowering, node: Node) -> Term:
         one = literal(low, (1, 1))
         return _nonzero(low, low.op("MUL", b, steps), lambda _: low.accumulate(one, loop))
 
-    return low.shared(("exp_horner",), low.terms(node.args), series)
+    return low.shared(("exp_horner",), low.all(node.args), series)
 
 
 RULES: dict[str, Rule] = {

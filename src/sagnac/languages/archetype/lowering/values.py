@@ -31,22 +31,20 @@ def _product(low: Lowering, node: Node) -> Term:
     if not node.args:
         return build.UNIT
     type_ = core_type(node.type)
-    return low.backwards(
-        low.terms(node.args), lambda *parts: build.product(type_, parts, node.span)
-    )
+    return low.backwards(low.all(node.args), lambda *parts: build.product(type_, parts, node.span))
 
 
 def _collection(low: Lowering, node: Node) -> Term:
     type_ = core_type(node.type)
     if type_.name in ("list", "set"):
         return low.backwards(
-            low.terms(node.args), lambda *items: terms.Collection(items, type_, node.span)
+            low.all(node.args), lambda *items: terms.Collection(items, type_, node.span)
         )
     if all(item.op == "product" for item in node.args):
         entries = [(low.term(item.args[0]), low.term(item.args[1])) for item in node.args]
         return maps.literal(low, type_, entries)
     return low.held(
-        low.terms(node.args),
+        low.all(node.args),
         lambda *pairs: maps.literal(low, type_, [(low.part(p, 0), low.part(p, 1)) for p in pairs]),
     )
 
@@ -59,7 +57,7 @@ def _field(low: Lowering, node: Node) -> Term:
 
 
 def _with(low: Lowering, node: Node) -> Term:
-    result, *values = low.terms(node.args)
+    result, *values = low.all(node.args)
     for index, value in zip(node.data, values, strict=True):
         result = terms.Update(result, (index,), value, result.type, node.span)
     return result
@@ -84,20 +82,18 @@ def _read_ticket(low: Lowering, node: Node) -> Term:
 
 def _split_ticket(low: Lowering, node: Node) -> Term:
     return low.backwards(
-        low.terms(node.args),
+        low.all(node.args),
         lambda ticket, *amounts: low.op("SPLIT_TICKET", ticket, low.tuple(amounts)),
     )
 
 
 def _join_tickets(low: Lowering, node: Node) -> Term:
-    return low.backwards(
-        low.terms(node.args), lambda *both: low.op("JOIN_TICKETS", low.tuple(both))
-    )
+    return low.backwards(low.all(node.args), lambda *both: low.op("JOIN_TICKETS", low.tuple(both)))
 
 
 def _michelson(low: Lowering, node: Node) -> Term:
     """The arguments are pushed from the first, so the last is on top."""
-    args = low.terms(node.args[::-1])
+    args = low.all(node.args[::-1])
     return low.backwards(
         args, lambda *stack: terms.Embedded(node.data, stack, core_type(node.type), node.span)
     )

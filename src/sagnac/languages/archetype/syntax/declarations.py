@@ -113,7 +113,9 @@ class _Parser(ExpressionParser):
                 self.expect("(")
                 layout = self.block(")")
             return RecordDeclaration(name, fields, layout, kind == "event")
-        return self._entry(kind)
+        entry = self._entry(kind)
+        entry.span = self.since(start)
+        return entry
 
     def _typed(self, constant: bool = False) -> Typed:
         typed = self._argument_declaration()
@@ -188,7 +190,7 @@ class _Parser(ExpressionParser):
         return Function(kind, self.name(), self._signature(), self._annotation(), self._braced())
 
     def _entry(self, kind: str) -> Entry:
-        entry = Entry(self.name(), self._signature(), None, [], [], None, None, [])
+        entry = Entry(self.here(), self.name(), self._signature(), None, [], [], None, None, [])
         if kind == "getter":
             self.expect(":")
             entry.result = self.type()

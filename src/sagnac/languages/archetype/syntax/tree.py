@@ -214,6 +214,7 @@ class Target(Struct):
 class Entry(Struct):
     """An entry; a getter when it has a `result`; a transition when it has an `origin`."""
 
+    span: Span
     name: Name
     arguments: list[Typed]
     result: TypeExpression | None
