@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from sagnac.api.compiled import Compiled
-    from sagnac.api.public import check_file, check_text, compile_file, compile_text
+    from sagnac.api.public import check_file, check_text, compile_file, compile_text, format_value
     from sagnac.source.diagnostics import Diagnostic, InternalError, Refusal
 
 __version__ = "0.1.0"
@@ -26,6 +26,7 @@ __all__ = [
     "check_text",
     "compile_file",
     "compile_text",
+    "format_value",
 ]
 
 if not TYPE_CHECKING:

@@ -74,6 +74,11 @@ class Console:
             self.print_json(fields)
         return FAILED
 
+    def refuse(self, refusal: Refusal, fields: Mapping[str, object] = {}) -> int:
+        """End with a refusal, or with the failure of the program that ran."""
+        details = _details(refusal) if self.as_json else {}
+        return self.failure(refusal.diagnostics, {**details, **fields})
+
     def print_json(self, fields: Mapping[str, object]) -> None:
         from sagnac.api.formats import json_text
         from sagnac.source.rendering import to_json
@@ -83,7 +88,7 @@ class Console:
     def supervise(self, work: Callable[[], int], parser: Parser, deep: bool = True) -> int:
         """Do a command's work so that nothing ends in a traceback."""
         try:
-            return guarded(work) if deep else work()
+            return guarded(self._attempt, work) if deep else self._attempt(work)
         except Refusal as refusal:
             return self.failure(refusal.diagnostics)
         except UsageError as error:
@@ -98,6 +103,13 @@ class Console:
             self.failure([Diagnostic("error", f"internal error: {error}", None, hint)])
             return INTERNAL_ERROR
 
+    def _attempt(self, work: Callable[[], int]) -> int:
+        """A failure's value may be deep, so it is reported while the stack still is."""
+        try:
+            return work()
+        except Refusal as refusal:
+            return self.refuse(refusal)
+
     def _show(self, diagnostics: list[Diagnostic]) -> None:
         from sagnac.source.rendering import render, wants_colour
 
@@ -110,3 +122,15 @@ class Console:
             print(render(diagnostic, colour), file=sys.stderr)
         if left_out := len(diagnostics) - len(shown):
             print(f"... and {left_out} more, which --json lists", file=sys.stderr)
+
+
+def _details(refusal: Refusal) -> dict[str, object]:
+    from sagnac.api.failures import Failed
+    from sagnac.api.formats import json_data
+
+    if not isinstance(refusal, Failed):
+        return {}
+    fields: dict[str, object] = {"failure": refusal.message}
+    if refusal.value is not None:
+        fields["failed_with"] = json_data(refusal.value)
+    return fields

@@ -23,9 +23,13 @@ _P = ParamSpec("_P")
 _T = TypeVar("_T")
 
 
+class BeyondLimit(Refusal):
+    """The input is well formed, but passes a limit of this toolchain or of the protocol."""
+
+
 def too_deep(span: Span | None) -> Refusal:
     """The refusal for a parser to raise when it passes `MAX_NESTING`."""
-    return Refusal.at(
+    return BeyondLimit.at(
         span,
         f"this is nested more than {MAX_NESTING} deep",
         "name the inner parts in declarations of their own",

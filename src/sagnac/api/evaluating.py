@@ -1,0 +1,78 @@
+"""An expression's value, by compiling it and running it on the machine."""
+
+from __future__ import annotations
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from sagnac.api.checking import check_made_code
+from sagnac.api.failures import explain
+from sagnac.api.units import Unit
+from sagnac.codegen import compile_term
+from sagnac.core.layout import decode, michelson_type, stack_type
+from sagnac.core.terms import Term
+from sagnac.languages.interface import Expression
+from sagnac.michelson.machine.calls import run_code
+from sagnac.michelson.micheline import Node, Prim, Seq
+from sagnac.michelson.unparse import to_micheline
+from sagnac.source.diagnostics import InternalError, Refusal
+from sagnac.testing.calls import CallSettings
+from sagnac.testing.calls import _Trusting as TrustingChain
+
+
+class Evaluated(Struct, frozen=True):
+    """An expression's value in Micheline, and the milligas that working it out took."""
+
+    expression: Expression
+    node: Node
+    gas: int
+
+    @property
+    def value(self) -> Term:
+        return decode(self.node, self.expression.term.type)
+
+    @property
+    def text(self) -> str:
+        """The value in the expression's language."""
+        return self.expression.show(self.value)
+
+
+def evaluate(
+    unit: Unit, expression: Expression, settings: CallSettings | None = None, trusting: bool = False
+) -> Evaluated:
+    """Raises `Failed` if the expression does. With `trusting`, any contract asked for exists."""
+    term, type_ = expression.term, stack_type(expression.term.type)
+    code = compile_term(term, unit.options.optimise)
+    own = _own_parameter(unit, code)
+    try:
+        block = check_made_code(code, type_, unit, term.span or unit.start, own)
+    except InternalError:
+        if own is None:
+            raise
+        message = (
+            "this refers to its own contract, at a type that the file's contract does not have"
+        )
+        raise Refusal.at(term.span, message) from None
+    context = (settings or CallSettings()).context(unit.constants)
+    if trusting:
+        context = replace(context, chain=TrustingChain())
+        context.chain.constants = unit.constants
+    result = run_code(block, [], context)
+    if result.failure:
+        raise explain(result.failure, [term], unit.program.show)
+    node = to_micheline(result.value, type_, big_map_contents=True)
+    return Evaluated(expression, node, result.interpretation)
+
+
+def _own_parameter(unit: Unit, code: Seq) -> Node | None:
+    """`SELF` has a type only inside a contract, so code that uses it borrows the file's."""
+    pending: list[Node] = [code]
+    while pending:
+        node = pending.pop()
+        if isinstance(node, Seq):
+            pending += node.items
+        elif isinstance(node, Prim) and node.name != "CREATE_CONTRACT":
+            if node.name == "SELF":
+                return michelson_type(unit.contract().parameter, True)
+            pending += node.args
+    return None

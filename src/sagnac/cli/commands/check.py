@@ -1,0 +1,34 @@
+"""Report the errors and warnings of sources and scripts, and write nothing.
+
+A source need not hold a contract. With -e, it must, and that contract is checked too.
+
+examples:
+  sagnac check contracts/*.ligo
+  sagnac check --json --werror token.arl
+"""
+
+from argparse import Namespace
+
+from sagnac.cli import options
+from sagnac.cli.console import Console
+from sagnac.cli.parsing import Parser
+from sagnac.source.diagnostics import Refusal
+
+
+def configure(parser: Parser) -> None:
+    parser.positional("FILE", options.CONTRACT_FILE, "+")
+    parser.add_argument("-e", "--main", metavar="MAIN", help="also check this as the main function")
+    options.add_reading(parser)
+    options.add_reporting(parser)
+
+
+def run(arguments: Namespace, console: Console) -> int:
+    for name in arguments.file:
+        try:
+            unit = options.open_unit(name, arguments, console)
+            if arguments.main and not unit.is_script:
+                unit.contract(arguments.main)
+            console.report()
+        except Refusal as refusal:
+            console.report(refusal.diagnostics)
+    return console.result(lambda: "", dict)

@@ -1,0 +1,1 @@
+"""LIGO's command lines, of both generations, with output in the shapes that scripts parse."""
