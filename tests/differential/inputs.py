@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from sagnac.core import terms as c
 from sagnac.core import types as t
-from sagnac.core.contract import Contract
+from sagnac.core.contract import Contract, View
 from sagnac.core.layout import encode, michelson_type
 from sagnac.core.printer import show_line
 from sagnac.core.stepper.running import evaluate
@@ -34,29 +34,31 @@ class Call(NamedTuple):
     parameter: c.Term
     storage: c.Term
     context: Context
+    view: View | None = None
 
     def __str__(self):
         context = self.context
         who = map(domain.format_address, (context.sender, context.source))
         return (
-            f"parameter {show_line(self.parameter)}\nstorage {show_line(self.storage)}\n"
+            f"{'view' if self.view else 'parameter'} {show_line(self.parameter)}\n"
+            f"storage {show_line(self.storage)}\n"
             f"amount {context.amount} balance {context.balance} now {context.now}"
             f" level {context.level} " + "sender {} source {}".format(*who)
         )
 
 
 def calls_of(contract: Contract, seed: int, rounds: int) -> list[Call]:
-    """Each entrypoint in turn, `rounds` times over."""
-    rng, parameter = random.Random(seed), contract.parameter
+    """Each entrypoint in turn, `rounds` times over, and then each view."""
+    rng, action = random.Random(seed), contract.parameter
+
+    def call(argument, view=None):
+        return Call(argument, random_value(rng, contract.storage), random_context(rng), view)
+
     return [
-        Call(
-            c.Construct(index, random_value(rng, payload), parameter),
-            random_value(rng, contract.storage),
-            random_context(rng),
-        )
+        call(c.Construct(index, random_value(rng, payload), action))
         for _ in range(rounds)
-        for index, payload in enumerate(parameter.args)
-    ]
+        for index, payload in enumerate(action.args)
+    ] + [call(random_value(rng, view.argument), view) for view in contract.views * rounds]
 
 
 def random_context(rng: random.Random) -> Context:

@@ -32,8 +32,9 @@ class Outcome(NamedTuple):
 
 def as_term(contract: Contract, call: Call) -> c.Term:
     """The call, in the scope of the contract's declarations."""
-    argument = build.product(contract.main.type.args[0], [call.parameter, call.storage])
-    return build.apply(contract.main, argument)
+    function = call.view.function if call.view else contract.main
+    argument = build.product(function.type.args[0], [call.parameter, call.storage])
+    return build.apply(function, argument)
 
 
 def by_stepper(contract: Contract, call: Call) -> Outcome:
@@ -42,14 +43,15 @@ def by_stepper(contract: Contract, call: Call) -> Outcome:
 
 
 def on_machine(script: Script, contract: Contract, call: Call) -> Outcome:
-    parameter = check_value(encode(call.parameter), script.parameter)
+    parameter = check_value(encode(call.parameter), stack_type(call.parameter.type))
     storage = as_stored(check_value(encode(call.storage), script.storage), script.storage)
-    result = run_code(script.code, [(parameter, storage)], call.context)
+    code = script.views[call.view.name].code if call.view else script.code
+    result = run_code(code, [(parameter, storage)], call.context)
     if failure := result.failure:
         if failure.kind == "failwith":
             return Outcome("failwith", to_micheline(failure.value, failure.type, optimised=True))
         return Outcome(failure.reason.split(":")[0])
-    type_ = contract.main.type.args[1]
+    type_ = as_term(contract, call).type
     node = to_micheline(result.value, stack_type(type_), big_map_contents=True)
     return Outcome("result", _observed(decode(node, type_)))
 

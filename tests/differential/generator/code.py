@@ -21,6 +21,13 @@ class Code:
     def __str__(self):
         return "".join(map(str, self.parts))
 
+    def with_part(self, old: "Code", new: "Code") -> "Code":
+        """A copy in which `new` stands for `old`."""
+        if self is old:
+            return new
+        parts = [p.with_part(old, new) if isinstance(p, Code) else p for p in self.parts]
+        return Code(parts, self.kind, self.simplest)
+
     def walk(self) -> Iterator["Code"]:
         """This and all within it, the outer first."""
         queue = [self]

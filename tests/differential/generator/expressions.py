@@ -8,6 +8,9 @@ from tests.differential.generator.types import BOOL, INT, NAT, UNIT, Type, optio
 
 _MATCHABLE = ("variant", "option", "list", "tuple", "record", "bool", "int", "nat", "string")
 
+_ORDERED = ("int", "nat", "tez", "string", "timestamp", "address", "bytes")
+_COMPARED = "two operands"
+
 
 class Expressions(Basics):
     def __init__(self, seed: int):
@@ -48,10 +51,18 @@ class Expressions(Basics):
         return code
 
     def condition(self, scope: Scope, depth: int) -> Code:
-        if self.chance(0.6):
-            code = self._operation(BOOL, scope, max(depth - 1, 0))
-            return Code(code.parts, BOOL, "True") if code else self.expression(BOOL, scope, depth)
-        return self.expression(BOOL, scope, depth)
+        """Often about what an earlier test compared, which may or may not decide this one."""
+        compared = [code for code in scope.written if code.kind is _COMPARED]
+        if compared and self.chance(0.3):
+            operands = self.random.sample(self.pick_late(compared).parts, 2)
+        elif self.chance(0.4):
+            type_ = self.pick([t for t in self.pool if t.kind in _ORDERED])
+            operands = [self.expression(type_, scope, self.pick([0, depth - 1])) for _ in "ab"]
+            scope.written.append(Code(operands, _COMPARED))
+        else:
+            return self.expression(BOOL, scope, max(depth, 1))
+        test = self.pick(["=", "=/=", "<", "<=", ">", ">="])
+        return Code(fill(f"($ {test} $)", *operands).parts, BOOL, "True")
 
     def failure(self, scope: Scope) -> Code:
         if self.chance(0.7):
@@ -74,6 +85,9 @@ class Expressions(Basics):
 
     def call(self, name: str, function: Function, scope: Scope, depth: int) -> Code:
         args = [self.expression(type_, scope, depth) for type_ in function.parameters]
+        if self.chance(0.15):
+            # The same constant at every call may be moved into the function.
+            args[-1] = function.parameters[-1].simplest
         if function.counted:
             args[0] = fill("($ mod 4n)", args[0])
         return fill(f"{name} ($)", joined(", ", args))
@@ -82,7 +96,10 @@ class Expressions(Basics):
         """A parameter list; its names are added to the scope."""
         names = {}
         for type_ in types:
-            names[self.new_name(scope, names)] = Name(type_, self.chance(0.5))
+            # With one name for the storage, a function can repeat the instructions of another.
+            is_storage = type_.text == "storage" and "s" not in names
+            name = "s" if is_storage else self.new_name(scope, names)
+            names[name] = Name(type_, self.chance(0.9 if is_storage else 0.5))
         for name, meaning in names.items():
             scope.bind(name, meaning)
         written = [
@@ -165,7 +182,7 @@ class Expressions(Basics):
         return fill(f"($){path}", code) if path else code
 
     def _branch(self, type_: Type, scope: Scope, depth: int) -> Code:
-        if self.chance(self.risk / 2):
+        if self.chance(self.risk):
             return fill(f"($ : {type_})", self.failure(scope))
         return self.expression(type_, scope, depth)
 
@@ -202,10 +219,12 @@ class Expressions(Basics):
         if not maps:
             return None
         path, map_ = self.pick(maps)
-        found = self.fresh()
-        field = found + self.pick(map_.args[1].paths_to[type_])
-        template = f"(case {path}[$] of [ Some ({found}) -> {field} | None -> $ ])"
-        return fill(template, self.key(map_, scope), self._branch(type_, scope, 0))
+        key, absent = self.key(map_, scope), self._branch(type_, scope, 0)
+        field, module = self.pick(map_.args[1].paths_to[type_]), map_.kind.capitalize()
+        if self.chance(0.3):
+            found = f"({module}.find ($, {path})){field}"
+            return fill(f"(if {module}.mem ($, {path}) then {found} else $)", key, key, absent)
+        return fill(f"(case {path}[$] of [ Some (v) -> v{field} | None -> $ ])", key, absent)
 
     def _record_update(self, type_: Type, scope: Scope, depth: int) -> Code | None:
         if type_.kind != "record":

@@ -39,7 +39,7 @@ def _risky(template, *operands):
 
 
 _SCALAR_FORMS = {
-    UNIT: [_risky("assert ($)", BOOL)],
+    UNIT: [_risky("assert ($)", BOOL), _risky("assert_some (is_nat ($))", INT)],
     BOOL: [
         _safe("($ and $)", BOOL, BOOL),
         _safe("($ or $)", BOOL, BOOL),
@@ -47,8 +47,14 @@ _SCALAR_FORMS = {
         *[_safe(f"($ {test} 0)", INT) for test in ("=", "<", ">=")],
         *[_safe(f"($ {test} $)", NAT, NAT) for test in ("<", "<=", ">")],
         _safe("(0 < $)", INT),
-        _safe("($ = 0n)", NAT),
-        _safe("($ > 0n)", NAT),
+        *[_safe(f"($ {test})", NAT) for test in ("= 0n", "> 0n", "< 1n", ">= 0n")],
+        *[_safe(f"(int ($) {test})", NAT) for test in ("< 2", ">= (-1)")],
+        _safe("(int ($) <= int ($))", NAT, NAT),
+        _safe("($ >= 1)", INT),
+        _safe("($ <= 0mutez)", TEZ),
+        _safe("($ = True)", BOOL),
+        _safe("($ =/= $)", BOOL, BOOL),
+        _safe("(not ($ or $))", BOOL, BOOL),
     ],
     INT: [
         *[_safe(f"($ {sign} $)", INT, INT) for sign in "+-+-"],
@@ -57,6 +63,11 @@ _SCALAR_FORMS = {
         _safe("($ - $)", INT, NAT),
         _safe("($ - $)", TIMESTAMP, TIMESTAMP),
         _safe("($ + 1)", INT),
+        _safe("(0 - $)", NAT),
+        _safe("(int ($) - $)", NAT, NAT),
+        _safe("($ * int ($ mod 3n))", INT, NAT),
+        _safe("($ / 1)", INT),
+        _safe("[%Michelson ({| { UNPAIR; SWAP; SUB } |} : int * nat -> int)] (($, $))", INT, NAT),
         _safe("($ * 3)", INT),
         _safe("($ * ($ mod 5))", INT, INT),
         _safe("($ / 2)", INT),
@@ -70,6 +81,11 @@ _SCALAR_FORMS = {
         *[_safe("($ + $)", NAT, NAT)] * 3,
         _safe("(($ mod 4n) * $)", NAT, NAT),
         _safe("abs ($)", INT),
+        _safe("abs (int ($))", NAT),
+        _safe("($ mod 1n)", NAT),
+        _risky(
+            "[%Michelson ({| { ISNAT; IF_NONE { UNIT; FAILWITH } {} } |} : int -> nat)] ($)", INT
+        ),
         _safe("abs ($ - $)", NAT, NAT),
         _safe("($ mod 3)", INT),
         _safe("($ / 2n)", NAT),

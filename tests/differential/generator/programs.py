@@ -47,8 +47,7 @@ class _Programs(Statements):
         fields = [type_ for type_ in self.pool if type_ is INT or self.chance(0.8)]
         fields += [self._part(8) for _ in range(self.pick([0, 0, 1, 3, 2 * self._size]))]
         storage = self._declare_type("record", fields, "storage")
-        count = self.random.randint(1, 1 + self._size)
-        parameter = self._declare_type("variant", [self._payload() for _ in range(count)], "action")
+        parameter = self._declare_type("variant", self._payloads(), "action")
         self.pool.append(storage)
 
         scope = Scope()
@@ -57,54 +56,60 @@ class _Programs(Statements):
             value = self.expression(type_, scope, 0)
             self._declarations.append(fill(f"const {name} : {type_} = $", value))
             scope.bind(name, Name(type_))
-        for _ in range(self.random.randint(0, 1 + self._size)):
+        for _ in range(self.random.randint(0, self._size + self.chance(0.4))):
             length = self.pick([0, 1, 2, 2 + self._size])
             self._declarations.append(self.function(scope, length, self.pick([0, 1, 1])))
+        if self.chance(0.1):
+            self._declarations.append(self._view(storage, scope))
         main = self._main(parameter, storage, scope)
         return Code([*[optional(line, "\n") for line in self._declarations], main])
 
     def _main(self, parameter: Type, storage: Type, outside: Scope) -> Code:
-        scope = outside.captured(portable=False, assignable=False)
-        scope.bind("s", Name(storage, mutable=True))
+        scope = outside.inner([("s", Name(storage, mutable=True))])
         operations = applied("list", OPERATION)
         if self.chance(0.2):
             scope.bind("ops", Name(operations, mutable=True))
-        before = self.instructions(scope, self.pick([0, 0, 1, self._size]), 1)
+        start = scope.inner()
+        before = self.instructions(scope, self.pick([0, 0, 1, self._size]), 1, scope)
+        # Functions are called from several places, so that they are worth sharing.
+        calls = [name for name in outside.functions for _ in range(self.pick([0, 1, 2, 2, 3]))]
+        callers = [self.pick(parameter.labels) for _ in calls]
         arms = []
         for label, type_ in zip(parameter.labels, parameter.args, strict=True):
-            name = self.fresh()
-            inner = scope.inner([(name, Name(type_))])
-            depth = self.pick([1, 1, 2])
-            body = self.instructions(inner, self.random.randint(1, 2 + self._size), depth)
-            arms.append(fill(f"| {label} ({name}) -> {{\n$$}}\n", body, self._kept(inner, scope)))
-        after = self.instructions(scope, self.pick([0, 0, 1]), 1)
+            inner = scope.inner([("given", Name(type_))])
+            own = [name for name, caller in zip(calls, callers, strict=True) if caller == label]
+            results = [optional(self.result_of(name, inner, 1), ";\n") for name in own]
+            length = self.random.randint(0 if own else 1, 1 + self._size)
+            body = self.instructions(inner, length, self.pick([1, 1, 2]), scope)
+            arms.append(fill(f"| {label} (given) -> {{\n$$}}\n", Code(results), body))
+        after = self.instructions(scope, self.pick([0, 0, 0, 1]), 1, start)
         template = (
             "function main (const p : action; var s : storage) : list (operation) * storage is {\n"
-            f"var ops : {operations} := nil;\n$;\ncase p of [\n$];\n$$}} with (ops, s)\n"
+            f"var ops : {operations} := nil;\n$;\ncase p of [\n$];\n$}} with (ops, s)\n"
         )
-        return fill(template, before, Code(arms), after, self._kept(scope, outside))
+        return fill(template, before, Code(arms), after)
 
-    def _kept(self, scope: Scope, outside: Scope) -> Code:
-        """Instructions that save some of the local variables, which would otherwise be dead."""
-        storage = scope.names["s"].type
-        lines = []
-        for name, meaning in scope.names.items():
-            if meaning is outside.names.get(name) or name in ("s", "ops") or self.chance(0.2):
-                continue
-            places = [place for place in meaning.type.places if place[1] in storage.paths_to]
-            if places:
-                path, type_ = self.pick(places)
-                target = "s" + self.pick(storage.paths_to[type_])
-                value = {INT: f"{target} * 5 + ", NAT: f"{target} + ", STRING: f"{target} ^ "}
-                lines.append(optional(f";\n{target} := {value.get(type_, '')}{name}{path}"))
-        return Code(lines)
+    def _view(self, storage: Type, outside: Scope) -> Code:
+        takes, gives = (self._part(8, lambda type_: type_.pushable) for _ in range(2))
+        scope = outside.inner([("given", Name(takes)), ("s", Name(storage, mutable=True))])
+        head = f"[@view] function look (const given : {takes}; var s : storage) : {gives} is"
+        return fill(f"{head} $ with $", self.block(scope, 1, 1), self.expression(gives, scope, 2))
+
+    def _payloads(self) -> list[Type]:
+        """A variant stands alone at most once: its constructors become entrypoints."""
+        payloads = []
+        for _ in range(self.random.randint(1, 1 + self._size)):
+            count = self.pick([1, 2, 3])
+            parts = [self._part(10, lambda type_: type_.pushable) for _ in range(count)]
+            if payloads and self.chance(0.4):
+                parts = payloads[0].args if payloads[0].kind == "tuple" else payloads[:1]
+            if payloads and len(parts) == 1 and parts[0].kind in ("variant", "record"):
+                parts = [*parts, INT]
+            payloads.append(tuple_of(*parts) if len(parts) > 1 else parts[0])
+        return payloads
 
     def _part(self, size: int, allowed=lambda _: True) -> Type:
         return self.pick_late([t for t in self.pool if t.size <= size and allowed(t)])
-
-    def _payload(self) -> Type:
-        parts = [self._part(10, lambda type_: type_.pushable) for _ in range(self.pick([1, 2, 3]))]
-        return tuple_of(*parts) if len(parts) > 1 else parts[0]
 
     def _new_type(self) -> Type:
         shape = self.pick(_SHAPES)

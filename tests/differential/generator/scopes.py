@@ -1,5 +1,6 @@
 """What the generated code may use at some place."""
 
+import re
 from typing import NamedTuple
 
 from tests.differential.generator.code import Code
@@ -24,15 +25,17 @@ class Function(NamedTuple):
 
 
 class Scope:
-    """`written` holds code, by kind, that is valid here and can be written again."""
+    """`written` holds expressions that are valid here and can be written again."""
 
     def __init__(self, names=(), functions=(), written=()):
         self.names: dict[str, Name] = dict(names)
         self.functions: dict[str, Function] = dict(functions)
         self.written: list[Code] = list(written)
+        self.declarations = 0
 
     def inner(self, bindings=()) -> "Scope":
         scope = Scope(self.names, self.functions, self.written)
+        scope.declarations = self.declarations
         for name, meaning in bindings:
             scope.bind(name, meaning)
         return scope
@@ -51,6 +54,19 @@ class Scope:
         if self.names.pop(name, None):
             self.written = []
         self.names[name] = meaning
+        self.declarations += 1
+
+    def define(self, name: str, function: Function) -> None:
+        self.functions[name] = function
+        self.declarations += 1
+
+    def can_stand_for(self, other: "Scope", text: str) -> bool:
+        """Whether text that is valid in the other scope is valid in this one."""
+        return all(
+            (word not in other.names or self.names.get(word) == other.names[word])
+            and (word not in other.functions or word in self.functions)
+            for word in set(re.findall(r"\w+", text))
+        )
 
     def paths_to(self, type_: Type, mutable: bool = False) -> list[list[str]]:
         """For each variable that holds a value of this type, the ways to it. The newest is last."""

@@ -1,8 +1,8 @@
-"""Instructions, declarations and functions. Every loop and recursion is bounded."""
+"""Instructions and declarations. Every loop is bounded."""
 
-from tests.differential.generator.code import STATEMENT, Code, fill, joined, optional
-from tests.differential.generator.expressions import Expressions
-from tests.differential.generator.scopes import Function, Name, Scope
+from tests.differential.generator.code import Code, fill, optional
+from tests.differential.generator.functions import Functions
+from tests.differential.generator.scopes import Name, Scope
 from tests.differential.generator.types import (
     BYTES,
     INT,
@@ -12,15 +12,13 @@ from tests.differential.generator.types import (
     UNIT,
     Type,
     applied,
-    function,
     tuple_of,
 )
 
 
-class Statements(Expressions):
+class Statements(Functions):
     def __init__(self, seed: int):
         super().__init__(seed)
-        self.richness = self.pick([1, 1, 2, 2, 3])
         self._statements = self.tastes(
             {
                 "_declaration": 5,
@@ -39,80 +37,13 @@ class Statements(Expressions):
                 "_while": 0.8,
                 "_for": 0.8,
                 "_for_each": 1.5,
-                "_again": 2,
+                "_tickets": 0.3,
+                "again": 5,
             }
         )
 
-    def block(self, scope: Scope, length: int, depth: int) -> Code:
-        return fill("{\n$}", self.instructions(scope, length, depth))
-
-    def instructions(self, scope: Scope, length: int, depth: int) -> Code:
-        lines = []
-        for _ in range(length):
-            known = dict(scope.names), len(scope.functions)
-            code = self.attempt(self._statements, scope, depth)
-            line = Code([code, ";\n"], STATEMENT, "")
-            if (scope.names, len(scope.functions)) == known and _repeatable(code):
-                scope.written.append(line)
-            lines.append(line)
-        return Code([*lines, "skip"])
-
-    def value(self, type_: Type, scope: Scope, depth: int) -> Code:
-        return self.expression(type_, scope, min(self.random.randint(1, self.richness), depth + 1))
-
-    def function(self, scope: Scope, length: int, depth: int, portable: bool = True) -> Code:
-        """A named function, which is added to the scope."""
-        name = self.fresh("f")
-        types = [self.pick(self.pool) for _ in range(self.pick([1, 1, 2, 2, 3]))]
-        result = self.pick(types if self.chance(0.5) else self.pool)
-        if self.chance(0.15):
-            result = tuple_of(result, self.pick(types))
-        elif self.chance(0.06):
-            result = function(self.pick([INT, NAT]), result)
-        inner = scope.captured(portable, assignable=self.chance(0.2))
-        if self.chance(0.15):
-            code = self._recursive(name, types, result, inner, length, depth)
-            scope.functions[name] = Function((NAT, *types), result, portable, counted=True)
-            return code
-        head = f"function {name} {self.parameters(types, inner)} : {result} is "
-        block = self.block(inner, length, depth)
-        body = self.outcome(result, inner, depth)
-        scope.functions[name] = Function(tuple(types), result, portable)
-        inline = optional("[@inline] ") if self.chance(0.1) else ""
-        return fill(f"${head}$ with $", inline, block, body)
-
-    def outcome(self, type_: Type, scope: Scope, depth: int) -> Code:
-        """What a function returns: by preference, something that its instructions worked on."""
-        holders = scope.paths_to(type_, mutable=True)
-        if holders and self.chance(0.7):
-            return Code([self.pick(self.pick_late(holders))], type_, type_.simplest)
-        return self.value(type_, scope, depth)
-
-    def _recursive(self, name, types, result, scope, length, depth) -> Code:
-        count = self.fresh("n")
-        parameters = f"(const {count} : nat; {self.parameters(types, scope)[1:]}"
-        scope.bind(count, Name(NAT))
-        block = self.block(scope, length // 2, depth)
-
-        def tail(scope, nesting):
-            if nesting and self.chance(0.3):
-                stop = self.chance(0.5)
-                other = self.outcome(result, scope, 1) if stop else tail(scope, nesting - 1)
-                test = self.condition(scope, 1)
-                return fill("(if $ then $ else $)", test, other, tail(scope, nesting - 1))
-            if nesting and self.chance(0.2):
-                subject, type_ = self.subject(scope, 1)
-                arms = [
-                    fill(f"{pattern} -> $", tail(inner, 0))
-                    for pattern, inner in self.arms(type_, scope)
-                ]
-                return fill("(case $ of [ $ ])", subject, joined(" | ", arms))
-            args = joined(", ", [self.value(type_, scope, 1) for type_ in types])
-            return fill(f"{name} (abs ({count} - 1), $)", args)
-
-        head = f"recursive function {name} {parameters} : {result} is"
-        template = f"{head} $ with if {count} = 0n then $ else $"
-        return fill(template, block, self.outcome(result, scope, 1), tail(scope, 2))
+    def instruction(self, scope: Scope, depth: int) -> Code:
+        return self.attempt(self._statements, scope, depth)
 
     def _declare(self, type_: Type, value: Code, scope: Scope) -> Code:
         name, mutable = self.new_name(scope), self.chance(0.6)
@@ -139,7 +70,10 @@ class Statements(Expressions):
     def _named_result(self, scope: Scope, depth: int) -> Code | None:
         if not scope.functions:
             return None
-        name, callee = self.pick(list(scope.functions.items()))
+        return self.result_of(self.pick(list(scope.functions)), scope, depth)
+
+    def result_of(self, name: str, scope: Scope, depth: int) -> Code:
+        callee = scope.functions[name]
         call = self.call(name, callee, scope, min(depth, 1))
         holders = scope.paths_to(callee.result, mutable=True)
         if holders and self.chance(0.75):
@@ -244,18 +178,18 @@ class Statements(Expressions):
         return fill("if $ then $", test, self.failure(scope))
 
     def _body(self, scope: Scope, depth: int, bindings=()) -> Code:
-        return self.block(scope.inner(bindings), self.pick([1, 1, 2, 2, 3]), depth - 1)
+        return self.block(scope.inner(bindings), self.pick([1, 1, 1, 2, 3]), depth - 1, scope)
 
-    def _arm(self, scope: Scope, depth: int) -> Code:
+    def _arm(self, scope: Scope, depth: int, outside: Scope) -> Code:
         if self.chance(self.risk / 2):
             return fill("{ $ }", self.failure(scope))
-        return self._body(scope, depth) if self.chance(0.85) else Code(["skip"])
+        return self.block(scope.inner(), self.pick([0, 1, 1, 1, 2]), depth - 1, outside)
 
     def _if(self, scope: Scope, depth: int) -> Code | None:
         if depth <= 0:
             return None
         test, then = self.condition(scope, 2), self._body(scope, depth)
-        otherwise = optional(" else ", self._arm(scope, depth)) if self.chance(0.6) else ""
+        otherwise = optional(" else ", self._arm(scope, depth, scope)) if self.chance(0.6) else ""
         return fill("if $ then $$", test, then, otherwise)
 
     def _case(self, scope: Scope, depth: int) -> Code | None:
@@ -263,7 +197,7 @@ class Statements(Expressions):
             return None
         subject, type_ = self.subject(scope, self.richness)
         arms = [
-            fill(f"| {pattern} -> $\n", self._arm(inner, min(depth, 1)))
+            fill(f"| {pattern} -> $\n", self._arm(inner, min(depth, 1), scope))
             for pattern, inner in self.arms(type_, scope)
         ]
         return fill("case $ of [\n$]", subject, Code(arms))
@@ -302,13 +236,23 @@ class Statements(Expressions):
         template = f"for {' -> '.join(bound)} in {type_.kind} $ $"
         return fill(template, subject, self._body(scope, depth, bound.items()))
 
-    def _again(self, scope: Scope, depth: int) -> Code | None:
-        """An earlier instruction once more: the back end looks for such repeats."""
-        earlier = [code for code in scope.written if code.kind is STATEMENT]
-        return self.pick_late(earlier).parts[0] if earlier else None
-
-
-def _repeatable(code: Code) -> bool:
-    """Whether an instruction is short, and does not declare a name again at the same type."""
-    text = str(code)
-    return len(text) < 200 and not text.startswith(("var", "const"))
+    def _tickets(self, scope: Scope, depth: int) -> Code:
+        """A ticket, which cannot be copied, lives through other instructions and then is read."""
+        ticket, amount = self.fresh("k"), self.fresh()
+        made = fill("Option.unopt (Tezos.create_ticket (1, $ + 2n))", self.value(NAT, scope, 0))
+        joined_ = fill(f"{ticket} := Option.unopt (Tezos.join_tickets (({ticket}, $)))", made)
+        split = (
+            f"case Tezos.read_ticket ({ticket}) of [ ((_, (_, n)), whole) ->"
+            f" {ticket} := case Tezos.split_ticket (whole, (1n, abs (n - 1))) of"
+            ' [ Some ((_, rest)) -> rest | None -> failwith ("not split") ] ]'
+        )
+        template = self.pick(["$;", "if $ then { $ };", "for _ := 1 to 2 { if $ then { $ } };"])
+        tests = [self.condition(scope, 1) for _ in range(template.count("$") - 1)]
+        change = fill(template, *tests, self.pick([joined_, joined_, split]))
+        between = self.instructions(scope, self.pick([0, 1, 2]), max(depth - 1, 0))
+        scope.bind(amount, Name(NAT))
+        template = (
+            f"var {ticket} : ticket (int) := $;\n$\n$;\n"
+            f"const ((_, (_, {amount})), _) = Tezos.read_ticket ({ticket})"
+        )
+        return fill(template, made, optional(change), between)
