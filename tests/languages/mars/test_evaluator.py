@@ -156,7 +156,8 @@ def test_names_that_python_reserves():
 
 
 def test_layout():
-    text = "def f(\n  n :: Num,  # why\n) :: Num:\n\n\t# a comment\n\tif n:\n\t\treturn 1 + \\\n 1\n\treturn 0"
+    text = "def f(\n  n :: Num,  # why\n) :: Num:\n\n"
+    text += "\t# a comment\n\tif n:\n\t\treturn 1 + \\\n 1\n\treturn 0"
     assert evaluate("f(1)", text.replace("\n", "\r\n")) == "2"
 
 
@@ -267,7 +268,8 @@ def test_long_is_not_deep(body):
 def test_loops_nest_deeper_than_pythons():
     loops = "".join(f"{' ' * depth}while n < 2:\n" for depth in range(60))
     inner = " " * 60
-    body = f"{loops}{inner}seen = n\n{inner}n = n + 1\n{inner}if seen < 0:\n{inner} return seen\nreturn n"
+    body = f"{loops}{inner}seen = n\n{inner}n = n + 1\n{inner}if seen < 0:\n"
+    body += f"{inner} return seen\nreturn n"
     assert evaluate("[f(0), f(-5)]", procedure(body)) == "[2, -5]"
     prompt = Prompt()
     assert prompt(f"n = 0\n{loops}{inner}n = n + 1\nn") == "2"

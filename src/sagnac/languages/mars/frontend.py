@@ -5,20 +5,25 @@ from __future__ import annotations
 from typing import BinaryIO
 
 from sagnac.languages.interface import Options
-from sagnac.languages.mars.checker.definitions import Procedure
+from sagnac.languages.mars.checker.definitions import Procedure, Scope
 from sagnac.languages.mars.checker.expressions import ExpressionChecker
+from sagnac.languages.mars.checker.library import prelude
+from sagnac.languages.mars.checker.modules import check_program
 from sagnac.languages.mars.checker.types import NUM
 from sagnac.languages.mars.errors import MarsRuntimeError
 from sagnac.languages.mars.evaluator.values import format_value
 from sagnac.languages.mars.program import MarsProgram
 from sagnac.languages.mars.syntax import tree
 from sagnac.languages.mars.syntax.parser import parse_expression
-from sagnac.source.diagnostics import Refusal
-from sagnac.source.text import Source
+from sagnac.source.diagnostics import Diagnostics, Refusal
+from sagnac.source.text import Source, Span
 
 
 def load(source: Source, options: Options) -> MarsProgram:
-    return MarsProgram(source, options)
+    problems = Diagnostics()
+    own = check_program(source, options.include_dirs, problems)
+    # What is typed on the command line sees the prelude, whether or not the file imports it.
+    return MarsProgram(Scope(prelude()).including(own), Span(source, 0, 0), problems.items)
 
 
 def run_main(source: Source, options: Options, stdin: BinaryIO, stdout: BinaryIO) -> int:

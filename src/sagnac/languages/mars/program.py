@@ -9,17 +9,16 @@ from msgspec.structs import replace
 
 from sagnac.core import build as b
 from sagnac.core import terms as c
-from sagnac.languages.interface import Declaration, Expression, Options, Program
+from sagnac.languages.interface import Declaration, Expression, Program
 from sagnac.languages.mars.chain import contracts
 from sagnac.languages.mars.chain.values import show_untyped
 from sagnac.languages.mars.checker import types as m
 from sagnac.languages.mars.checker.definitions import Procedure, Scope
 from sagnac.languages.mars.checker.expressions import ExpressionChecker
 from sagnac.languages.mars.checker.library import prelude
-from sagnac.languages.mars.checker.modules import check_program
 from sagnac.languages.mars.syntax import tree
 from sagnac.languages.mars.syntax.parser import parse_arguments, parse_expression
-from sagnac.source.diagnostics import Diagnostic, Diagnostics, Refusal, did_you_mean
+from sagnac.source.diagnostics import Diagnostic, Refusal, did_you_mean
 from sagnac.source.text import Source, Span
 
 if TYPE_CHECKING:
@@ -28,17 +27,16 @@ if TYPE_CHECKING:
 
 
 class MarsProgram(Program):
-    def __init__(self, source: Source, options: Options) -> None:
-        self._problems = Diagnostics()
-        self.start = Span(source, 0, 0)
-        # What is typed on the command line sees the prelude, whether or not the file imports it.
-        self.scope = Scope(prelude())
-        own = check_program(source, options.include_dirs, self._problems)
-        self.scope.types, self.scope.values = own.types, own.values
+    """`start` is where the file is blamed as a whole."""
+
+    def __init__(self, scope: Scope, start: Span, warnings: Sequence[Diagnostic] = ()) -> None:
+        self.scope = scope
+        self.start = start
+        self._warnings = warnings
 
     @property
     def warnings(self) -> Sequence[Diagnostic]:
-        return self._problems.items
+        return self._warnings
 
     def declarations(self) -> Sequence[Declaration]:
         found = [Declaration(name, "type", data.span) for name, data in self.scope.types.items()]

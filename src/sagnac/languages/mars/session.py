@@ -17,6 +17,7 @@ from sagnac.languages.mars.checker.types import show_type
 from sagnac.languages.mars.evaluator.machine import Machine
 from sagnac.languages.mars.evaluator.natives import Console
 from sagnac.languages.mars.evaluator.values import format_value
+from sagnac.languages.mars.program import MarsProgram
 from sagnac.languages.mars.syntax import tree
 from sagnac.languages.mars.syntax.parser import parse_entry, parse_expression
 from sagnac.source.diagnostics import Diagnostic, Diagnostics
@@ -24,7 +25,16 @@ from sagnac.source.limits import with_deep_stack
 from sagnac.source.text import Source, Span
 
 if TYPE_CHECKING:
-    from sagnac.core.contract import Contract
+    from sagnac.core.types import Type
+
+
+class _SessionProgram(MarsProgram):
+    def __init__(self, scope: Scope, lower: Callable[[Source], Expression]) -> None:
+        super().__init__(scope, Span(Source("<prompt>", ""), 0, 0))
+        self._lower = lower
+
+    def expression(self, text: Source, expected: Type | None = None) -> Expression:
+        return self._lower(text) if expected is None else super().expression(text, expected)
 
 
 class MarsSession:
@@ -37,7 +47,7 @@ class MarsSession:
         self._folders = options.include_dirs
         self._console = Console(stdin, stdout)
         self._machine = Machine(self._console)
-        self._scope = prelude()
+        self._scope = Scope(prelude())
         self._variables: dict[str, Variable] = {}
         self._imported: set[str] = set()
 
@@ -64,15 +74,15 @@ class MarsSession:
         with self._trying() as checker:
             return show_type(checker.infer(parse_expression(text)))
 
-    def expression(self, text: Source) -> Expression:
+    def program(self) -> MarsProgram:
+        """The declarations so far, for the chain. Its expressions see the variables too."""
+        return _SessionProgram(self._scope, self._expression)
+
+    def _expression(self, text: Source) -> Expression:
         node = parse_expression(text)
         with self._trying() as checker:
             checker.infer(node)
             return contracts.lower_expression(node, checker, self._machine.value_of)
-
-    def contract(self) -> Contract:
-        nowhere = Span(Source("<prompt>", ""), 0, 0)
-        return contracts.lower_contract(contracts.find_contract(self._scope, None, nowhere))
 
     def _checker(self, problems: Diagnostics) -> StatementChecker:
         return StatementChecker(self._scope, dict(self._variables), True, None, problems)
@@ -96,12 +106,7 @@ class MarsSession:
         return problems.items
 
     def _adopt(self, declared: Scope) -> None:
-        scope = Scope(prelude())
-        for each in (self._scope, declared):
-            if not each.is_library:
-                scope.types |= each.types
-                scope.values |= each.values
-        self._scope = scope
+        self._scope = self._scope.including(declared)
         for name in declared.values:
             self._variables.pop(name, None)
             self._machine.unset(name)

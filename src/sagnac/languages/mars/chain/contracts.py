@@ -25,12 +25,7 @@ _LONGEST_ENTRYPOINT = 31
 
 def find_contract(scope: Scope, name: str | None, file: Span) -> Procedure:
     """The procedure of this name. By default `main`, or the only one that can be a contract."""
-    procedures = {
-        key: value
-        for level in reversed(list(scope.chain()))
-        for key, value in level.values.items()
-        if isinstance(value, Procedure) and not level.is_library
-    }
+    procedures = {key: each for key, each in scope.values.items() if isinstance(each, Procedure)}
     fitting = [key for key, procedure in procedures.items() if _objection(procedure) is None]
     choices = f"choose with -e among {', '.join(fitting)}" if fitting else None
     if name is None:

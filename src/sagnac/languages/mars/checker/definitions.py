@@ -70,6 +70,12 @@ class Scope:
         self.types: dict[str, DataType] = {}
         self.values: dict[str, Procedure | Constructor] = {}
 
+    def including(self, other: Scope) -> Scope:
+        """A copy, in which the other scope's own names replace those of this one."""
+        merged = Scope(self.outer)
+        merged.types, merged.values = self.types | other.types, self.values | other.values
+        return merged
+
     def chain(self) -> Iterator[Scope]:
         scope: Scope | None = self
         while scope is not None:

@@ -1,0 +1,1 @@
+"""What a prompt remembers and can do, apart from any terminal."""
