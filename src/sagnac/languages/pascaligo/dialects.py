@@ -41,15 +41,20 @@ FEATURES = {
     "module": Feature(8, NEVER, "`module`"),
     "end": Feature(V2019, 37, "closing this with `end`", "put its parts in `[ … ]`"),
     "lone if": Feature(35, NEVER, "`if` without `else`", "add `else skip`"),
-    # Refusals. Without a dialect, the first three are warnings.
+    # Refusals. Without a dialect, the first four are warnings.
     "constants are fixed": Feature(17, NEVER),
     "no captured var": Feature(17, NEVER),
+    "captured constants are fixed": Feature(53, NEVER),
     "no useless wildcard": Feature(47, NEVER),
     "tail calls only": Feature(V2019, 61),
     "every self is checked": Feature(V2019, 36),
     "fixed counters": Feature(53, NEVER),
     # Meanings. Without a dialect, the newest holds, unless it is among `FALLBACKS`.
     "annotations": Feature(V2020, NEVER),
+    "annotations start small": Feature(V2020, 24),
+    "comb annotations start small": Feature(0, 24),
+    "empty annotations are ignored": Feature(V2019, 55),
+    "currying": Feature(62, NEVER),
     "plain tez subtraction": Feature(V2019, 42),
     "plain tickets": Feature(V2019, 59),
     "plain sapling update": Feature(V2019, 47),
@@ -69,6 +74,7 @@ FALLBACKS = {
     "plain sapling update": range(42, 50),
     "plain tez subtraction": range(38, 47),
     "twins share a layout": range(0),
+    "currying": range(0),
 }
 
 
@@ -78,6 +84,8 @@ class Dialect(Struct, frozen=True):
     style: str | None = None
     # Meanings that are the opposite of the version's own.
     reversed: frozenset[str] = frozenset()
+    # Whether the source closes a `record` or a `case` with `end`, as only older versions did.
+    looks_old: bool = False
 
     @property
     def name(self) -> str:
@@ -90,7 +98,9 @@ class Dialect(Struct, frozen=True):
             return True
         row = FEATURES[feature]
         version = NEWEST if self.version is None else self.version
-        return (row.since <= version < row.until) != (feature in self.reversed)
+        # Hardly any PascaLIGO was written for the last versions, which curried its functions.
+        holds = row.since <= version < row.until and (feature, self.version) != ("currying", None)
+        return holds != (feature in self.reversed)
 
     def refuses(self, feature: str) -> bool:
         """Whether a later version's refusal is an error, rather than a warning."""

@@ -10,6 +10,7 @@ from sagnac.core.contract import Contract
 from sagnac.languages.interface import Declaration, Expression, Options, Program
 from sagnac.languages.pascaligo import contracts
 from sagnac.languages.pascaligo.checking.checker import Checker, check_program
+from sagnac.languages.pascaligo.checking.tickets import check_tickets
 from sagnac.languages.pascaligo.checking.types import Hole, Type, kind_of
 from sagnac.languages.pascaligo.core_types import from_core
 from sagnac.languages.pascaligo.dialects import Dialect, dialect_of
@@ -35,7 +36,7 @@ class PascaLigoProgram(Program):
         dialect = dialect_of(options)
         reader = Reader(source, dialect, options.include_dirs, options.defines)
         self.syntax = reader.read(Parser.file)
-        self.checker = check_program(self.syntax, dialect, options, self._make_big_maps)
+        self.checker = check_program(self.syntax, reader.dialect, options, self._make_big_maps)
         self.dialect = self.checker.dialect
         self.top = self.checker.scope.visible
         self.printer = Printer(self.dialect)
@@ -66,7 +67,11 @@ class PascaLigoProgram(Program):
     def contract(self, main: str | None = None) -> Contract:
         views = [contracts.find_value(self.top, name, self.start) for name in self.options.views]
         found = contracts.find_main(self.top, main, self.start)
-        return contracts.lower_contract(Lowerer(self.dialect), self.values, found, views or None)
+        lowerer = Lowerer(self.dialect)
+        contract = contracts.lower_contract(lowerer, self.values, found, views or None)
+        if self.checker.has_tickets:
+            check_tickets([each for each in self.values if lowerer.slots[each].wanted])
+        return contract
 
     def expression(self, text: Source, expected: core.Type | None = None) -> Expression:
         if expected is None:

@@ -96,6 +96,8 @@ Tezos.split_ticket                            | SPLIT_TICKET | 2 | \
     ticket (a) * (nat * nat) -> option (ticket (a) * ticket (a))
 Tezos.join_tickets                            | JOIN_TICKETS | 1 | \
     ticket (a) * ticket (a) -> option (ticket (a))
+Tezos.open_chest                              | open_chest | 3 | \
+    chest_key * chest * nat -> chest_opening_result
 Tezos.pairing_check                           | PAIRING_CHECK | 1 | \
     list (bls12_381_g1 * bls12_381_g2) -> bool
 Tezos.sapling_empty_state                     | SAPLING_EMPTY_STATE | 0 | sapling_state (m)

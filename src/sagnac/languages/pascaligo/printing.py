@@ -101,7 +101,7 @@ def _outline(layout: core.Layout) -> object:
 
 
 def _field(name: str) -> str:
-    return f"@{name}" if name in KEYWORDS else name
+    return f"@{name}" if name in KEYWORDS or name[0].isupper() else name
 
 
 def _quoted(text: str) -> str:

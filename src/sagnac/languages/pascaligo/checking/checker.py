@@ -103,7 +103,7 @@ class Checker(InstructionChecker):
         result = self.evaluate(node.result) if node.result else Hole()
         self.implicit = None
         parameter = UNIT if not types else types[0] if len(types) == 1 else tuple_of(*types)
-        self.agree(function(parameter, result), expected, node.span, "this function")
+        self.offer(node, function(parameter, result), expected, "this function")
         bound: dict[str, Symbol] = {}
         for each, type_ in zip(node.parameters, types, strict=True):
             errors = self.diagnostics.error_count
@@ -115,7 +115,10 @@ class Checker(InstructionChecker):
         if itself is not None:
             self.scope.add_value(itself)
         self.bring_in(bound)
+        promised = self.promised
+        self.promised = (result, node.result.span) if node.result else None
         self.check_stated(node.body, result)
+        self.promised = promised
         self.scope.leave()
         node.copies = tuple(self.frame.copies)
         assert self.frame.parent is not None
@@ -261,7 +264,7 @@ def _hide(module: Module, declaration: Declaration) -> None:
 
 def _tail_calls(node: Expression | None, symbol: Symbol) -> int:
     match node:
-        case tree.Call(function=tree.Name(meaning=meaning)):
+        case tree.Call(function=tree.Name(meaning=meaning), one_by_one=False):
             return int(meaning is symbol)
         case tree.Annotated():
             return _tail_calls(node.subject, symbol)

@@ -16,7 +16,7 @@ from sagnac.languages.pascaligo.checking.types import (
     resolve,
     substitute,
 )
-from sagnac.languages.pascaligo.checking.unify import unify
+from sagnac.languages.pascaligo.checking.unify import could_unify, unify
 from sagnac.languages.pascaligo.library import Predefined, library
 from sagnac.languages.pascaligo.printing import describe
 from sagnac.languages.pascaligo.syntax import tree
@@ -63,10 +63,21 @@ class ExpressionChecker(DataChecker):
 
     def name(self, node: tree.Name, expected: Type) -> None:
         meaning = node.meaning = self.meaning(node)
+        node.undetermined = False
         if isinstance(meaning, Predefined):
-            self.agree(self.predefined(meaning, node), expected, node.span)
+            self.offer(node, self.predefined(meaning, node), expected)
         elif meaning is not None:
-            self.agree(self.use(meaning, node), expected, node.span)
+            self.offer(node, self.use(meaning, node), expected)
+
+    def offer(self, node: Expression, found: Type, expected: Type, what: str = "this") -> None:
+        """Like `agree`, but with currying a function may take its parameters one at a time."""
+        node.uncurried = None
+        if self.curries and not could_unify(found, expected):
+            one_by_one = _curried(found)
+            if one_by_one is not None and unify(one_by_one, expected):
+                node.uncurried = found
+                return
+        self.agree(found, expected, node.span, what)
 
     def use(self, symbol: Symbol, node: tree.Name) -> Type:
         symbol.uses += 1
@@ -78,7 +89,7 @@ class ExpressionChecker(DataChecker):
         given = dict(zip(symbol.parameters, node.type_args, strict=True))
         for demand in symbol.demands:
             type_ = substitute(demand.type, given)
-            self.demands.append(Demand(node.span, type_, demand.test, demand.must_be_known))
+            self.demands.append(Demand(node.span, type_, demand.test, demand.determines and node))
         return self.bounded(substitute(symbol.type, given), node.span)
 
     def capture(self, symbol: Symbol, span: Span) -> None:
@@ -131,6 +142,7 @@ class ExpressionChecker(DataChecker):
     def call(self, node: tree.Call, expected: Type) -> None:
         # An overloaded function's steps wait only for its argument.
         earlier, self.waiting = self.waiting, []
+        node.one_by_one = False
         callee = self.infer(node.function)
         own_steps, self.waiting = self.waiting, earlier
         if isinstance(callee, Hole):
@@ -139,6 +151,10 @@ class ExpressionChecker(DataChecker):
         if not (isinstance(callee, Named) and callee.name == "lambda"):
             self.error(node.span, f"this is not a function: it has type `{describe(callee)}`")
             self.infer(node.argument)
+            return
+        if self.curries and self._curried_call(node, callee, expected):
+            for step in own_steps:
+                self.wait(step)
             return
         parameter, result = callee.args
         if not self._takes_this_many(node, resolve(parameter)):
@@ -151,6 +167,32 @@ class ExpressionChecker(DataChecker):
             self.wait(step)
         self.agree(result, expected, node.span)
 
+    def _curried_call(self, node: tree.Call, callee: Named, expected: Type) -> bool:
+        """With currying: too few arguments, or several for a function that takes one at a time."""
+        argument, parameter = node.argument, resolve(callee.args[0])
+        given = argument.items if isinstance(argument, tree.Tuple) else (argument,)
+        wanted = len(parameter.args) if isinstance(parameter, Row) and _curried(callee) else 1
+        if len(given) == wanted or isinstance(parameter, Hole):
+            return False
+        types = [self.infer(each) for each in given] if len(given) == 1 else None
+        if types and unify(types[0], parameter):
+            self.agree(callee.args[1], expected, node.span)
+            return True
+        type_: Type = callee
+        if wanted > 1:
+            node.function.uncurried, type_ = callee, _curried(callee) or callee
+        for each in given:
+            takes, gives = Hole(), Hole()
+            self.agree(type_, function(takes, gives), node.function.span)
+            if types:
+                self.agree(types[0], takes, each.span)
+            else:
+                self.check(each, takes)
+            type_ = gives
+        node.one_by_one = True
+        self.agree(type_, expected, node.span)
+        return True
+
     def _takes_this_many(self, node: tree.Call, parameter: Type) -> bool:
         if not isinstance(node.argument, tree.Tuple) or isinstance(parameter, Hole):
             return True
@@ -159,6 +201,7 @@ class ExpressionChecker(DataChecker):
             len(parameter.args) if isinstance(parameter, Row) and parameter.name == "tuple" else 1
         )
         if given != wanted:
+            self.consulted.add("currying")
             message = f"this function takes {wanted} argument{'s' * (wanted > 1)}, not {given}"
             self.error(node.span, message, f"it takes `{describe(parameter)}`")
         return given == wanted
@@ -223,3 +266,16 @@ class ExpressionChecker(DataChecker):
             self.scope.add_value(symbol)
             if self.frame.parent is not None:
                 self.locals.append(symbol)
+
+
+def _curried(type_: Type) -> Type | None:
+    """`a -> b -> c` for `a * b -> c`."""
+    whole = resolve(type_)
+    if not (isinstance(whole, Named) and whole.name == "lambda"):
+        return None
+    parameters, result = resolve(whole.args[0]), whole.args[1]
+    if not (isinstance(parameters, Row) and parameters.name == "tuple"):
+        return None
+    for parameter in reversed(parameters.args):
+        result = function(parameter, result)
+    return result

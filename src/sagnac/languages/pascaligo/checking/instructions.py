@@ -50,7 +50,9 @@ class InstructionChecker(ExpressionChecker):
             if self.dialect.strict:
                 self.error(node.span, message, hint)
             else:
-                self.object_to("constants are fixed", node.span, message, hint)
+                local = symbol.frame.function is self.frame.function
+                refusal = "constants are fixed" if local else "captured constants are fixed"
+                self.object_to(refusal, node.span, message, hint)
         if symbol.frame.function is not self.frame.function:
             self.capture(symbol, node.span)
         if symbol.frame is self.frame and self.frame.parent is not None:

@@ -11,10 +11,14 @@ from sagnac.source.text import Span
 OR_NAMES = ("M_left", "M_right")
 
 
+def starting_small(name: str) -> str:
+    return name[:1].lower() + name[1:]
+
+
 def default_annotation(kind: str, name: str) -> str | None:
     if kind == "tuple" or name in OR_NAMES:
         return None
-    return name[0].lower() + name[1:] if kind == "variant" else name
+    return starting_small(name) if kind == "variant" else name
 
 
 def arrange(
@@ -49,11 +53,12 @@ def michelson_row(kind: str, left: Type, left_name: str, right: Type, right_name
     return Row(kind, names, (left, right), arrangement)
 
 
-def as_comb(row: Row, leftwards: bool) -> Row:
+def as_comb(row: Row, leftwards: bool, small: bool) -> Row:
     """A row of two members or more as nested `michelson_pair` or `michelson_or`."""
     kind = "variant" if row.name == "variant" else "tuple"
     order = row.arrangement.settled().order or range(len(row.names))
-    parts = [(row.args[i], default_annotation(row.name, row.names[i]) or "") for i in order]
+    names = [starting_small(name) if small else name for name in row.names]
+    parts = [(row.args[i], "" if row.name == "tuple" else names[i]) for i in order]
     while len(parts) > 1:
         ends = slice(0, 2) if leftwards else slice(-2, None)
         left, right = parts[ends]

@@ -7,9 +7,9 @@ from functools import cache
 
 from sagnac.core import types as core
 from sagnac.core.builtins import result_type
-from sagnac.languages.pascaligo.checking.layouts import as_comb
 from sagnac.languages.pascaligo.checking.patterns import PatternChecker
 from sagnac.languages.pascaligo.checking.scope import Demand
+from sagnac.languages.pascaligo.checking.type_expressions import CHEST_OPENING
 from sagnac.languages.pascaligo.checking.types import (
     ATOMS,
     BIG,
@@ -124,6 +124,7 @@ class OperatorChecker(PatternChecker):
             hint = f"write `{row.successor}`" if version >= row.until else None
             self.error(node.span, f"`{row.name}` is not part of {self.dialect.name}", hint)
         signature = row.signature
+        self.has_tickets |= row.recipe == "ticket"
         if row.recipe in OLD_SIGNATURES and self.means(OLD_SIGNATURES[row.recipe][0]):
             signature = OLD_SIGNATURES[row.recipe][1]
         if signature is None:
@@ -135,8 +136,7 @@ class OperatorChecker(PatternChecker):
             if attribute:
                 self.demand(attribute, variable, node.span)
             if must_be_known:
-                what = f"the type that `{row.name}` gives"
-                self.demands.append(Demand(node.span, variable, _no_test, what))
+                self.demands.append(Demand(node.span, variable, _no_test, node))
         return type_
 
     def _instantiate(self, node: tree.TypeExpression, given: dict[str, Type], span: Span) -> Type:
@@ -147,6 +147,8 @@ class OperatorChecker(PatternChecker):
             parts = [member.type for member in node.members if member.type]
             return tuple_of(*[self._instantiate(part, given, span) for part in parts])
         assert isinstance(node, tree.TypeName)
+        if node.name == "chest_opening_result":
+            return CHEST_OPENING
         if not node.args:
             return ATOMS.get(node.name) or given.setdefault(node.name, Hole())
         args = [self._instantiate(arg, given, span) for arg in node.args]
@@ -181,7 +183,7 @@ class OperatorChecker(PatternChecker):
 
             def convert(known: Type) -> None:
                 if source := self.comb_source(known, node):
-                    self.agree(as_comb(source, "left" in row.recipe), comb, span, "the comb")
+                    self.agree(self.comb_of(source, row.recipe), comb, span, "the comb")
 
             self.once_known(plain, span, convert)
         else:

@@ -84,6 +84,11 @@ class PatternChecker(LiteralChecker):
 
     def pattern(self, node: Pattern, type_: Type, mutable: bool, bound: dict[str, Symbol]) -> None:
         """Gathers the variables in `bound`: the caller decides when they come into scope."""
+        self._part(node, type_, mutable, bound, node.span)
+
+    def _part(
+        self, node: Pattern, type_: Type, mutable: bool, bound: dict[str, Symbol], whole: Span
+    ) -> None:
         node.type = type_
         match node:
             case tree.NamePattern():
@@ -91,7 +96,8 @@ class PatternChecker(LiteralChecker):
                 if node.name == "_":
                     return
                 if node.name in bound:
-                    self.error(node.span, f"`{node.name}` is bound twice")
+                    hint = f"see {bound[node.name].span} and {node.span}"
+                    self.error(whole, f"`{node.name}` is bound twice", hint)
                 node.symbol = Symbol(node.name, type_, node.span, mutable, self.frame)
                 bound[node.name] = node.symbol
                 return
@@ -120,7 +126,7 @@ class PatternChecker(LiteralChecker):
             case tree.ConstructorPattern():
                 parts = self._constructor_parts(node, type_)
         for part, part_type in parts:
-            self.pattern(part, part_type, mutable, bound)
+            self._part(part, part_type, mutable, bound, whole)
 
     def _fits(self, shape: Type, type_: Type, span: Span, what: str) -> None:
         if not unify(shape, type_):

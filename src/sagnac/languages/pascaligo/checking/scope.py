@@ -21,8 +21,8 @@ class Demand(Struct):
     span: Span
     type: Type
     test: Callable[[core.Type, Span], None]
-    # What the type belongs to, if the program must say what it is.
-    must_be_known: str | None = None
+    # The name whose code depends on the type, so that it cannot be left open.
+    determines: tree.Name | None = None
 
 
 class Frame(Struct, eq=False):

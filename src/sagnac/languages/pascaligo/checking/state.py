@@ -24,6 +24,7 @@ from sagnac.languages.pascaligo.checking.types import (
     Parameter,
     Row,
     Type,
+    kind_of,
     resolve,
     substitute,
     unknowns,
@@ -57,6 +58,7 @@ def _iterable(type_: core.Type, span: Span) -> None:
 class State:
     def __init__(self, dialect: Dialect, options: Options) -> None:
         self.dialect = dialect
+        self.curries = dialect.has("currying")
         self.legacy = options.legacy
         self.constants = options.constants
         # Under `--big-map`, inference decides which of the declared maps are big.
@@ -65,6 +67,9 @@ class State:
         self.scope = Scope()
         self.frame = Frame(None, None)
         self.locals: list[Symbol] = []
+        self.has_tickets = False
+        # The declared result of the function at hand.
+        self.promised: tuple[Type, Span] | None = None
         self.waiting: list[Waiting] = []
         self.demands: list[Demand] = []
         self.last_steps: list[Callable[[], None]] = []
@@ -84,7 +89,7 @@ class State:
         """An error in a dialect that refused this, and a warning where none is chosen."""
         if self.dialect.refuses(feature):
             self.error(span, message, hint)
-        elif self.dialect.has(feature) or feature == "constants are fixed":
+        elif self.dialect.has(feature) or feature.endswith("constants are fixed"):
             self.diagnostics.warning(span, message, hint)
 
     def means(self, feature: str) -> bool:
@@ -105,7 +110,11 @@ class State:
         if unifier.attempt(found, expected):
             return True
         have, want = describe(found), describe(expected)
+        if "lambda" in (kind_of(found), kind_of(expected)) or kind_of(expected) == "tuple":
+            self.consulted.add("currying")
         hint = _CONVERSIONS.get((have, want))
+        if hint is None and self.promised and self.promised[0] is expected:
+            hint = f"the function's result is declared at {self.promised[1]}"
         if unifier.layouts_differ:
             self.consulted.add("twins share a layout")
             hint = "the members are the same, but they are laid out differently"
@@ -174,8 +183,8 @@ class State:
             test(converter)
         for demand in demands:
             open_parts = () if resolve(demand.type).closed else unknowns(demand.type)
-            if demand.must_be_known and isinstance(resolve(demand.type), Hole):
-                self.cannot_infer(demand.span, demand.must_be_known)
+            if demand.determines and isinstance(resolve(demand.type), Hole):
+                demand.determines.undetermined = True
             elif not any(isinstance(part, Parameter) for part in open_parts):
                 try:
                     demand.test(converter.convert(demand.type), demand.span)

@@ -22,6 +22,7 @@ from sagnac.languages.pascaligo.checking.types import (
     resolve,
     substitute,
 )
+from sagnac.languages.pascaligo.printing import describe
 from sagnac.languages.pascaligo.syntax import tree
 from sagnac.languages.pascaligo.syntax.tree import TypeExpression, Word
 from sagnac.source.diagnostics import did_you_mean
@@ -56,6 +57,10 @@ _ATTRIBUTES = {
     "type": ("layout",),
     "member": ("annot",),
 }
+_OUTCOMES, _OUTCOME_ARRANGEMENT = layouts.arrange(
+    "variant", ("Fail_decrypt", "Fail_timelock", "Ok_opening")
+)
+CHEST_OPENING = Row("variant", _OUTCOMES, (UNIT, UNIT, ATOMS["bytes"]), _OUTCOME_ARRANGEMENT)
 _MAX_ANNOTATION = 254
 _MAX_MEMO = 65535
 
@@ -101,6 +106,8 @@ class TypeChecker(State):
                 definition = TypeDefinition((), ATOMS.get(name, ATOMS["tez"]))
             elif name in CONSTRUCTORS:
                 return self._predefined(node) if self._takes(node, CONSTRUCTORS[name]) else Hole()
+            elif name == "chest_opening_result":
+                return CHEST_OPENING
             elif name == "_":
                 return Hole()
             elif name[0] == "_" and self.implicit is not None and not node.args:
@@ -126,6 +133,7 @@ class TypeChecker(State):
 
     def _predefined(self, node: tree.TypeName) -> Type:
         name = node.name
+        self.has_tickets |= name == "ticket"
         if name in ("michelson_pair", "michelson_or"):
             left, right = self.evaluate(node.args[0]), self.evaluate(node.args[2])
             first, second = self._annotation(node.args[1]), self._annotation(node.args[3])
@@ -141,12 +149,16 @@ class TypeChecker(State):
             self.error(node.args[0].span, "expected a memo size, such as 8")
         if name.endswith("_comb"):
             row = self.comb_source(args[0], node, "variant" if "_or_" in name else "record")
-            return layouts.as_comb(row, "left" in name) if row else Hole()
+            return self.comb_of(row, name) if row else Hole()
         for index, attribute in enumerate(_ARGUMENT_RULES.get(name, ())):
             self.demand(attribute, args[index], node.args[index].span)
         if name.endswith("map"):
             return self.map_type(args[0], args[1], big=name == "big_map")
         return Named(name, *args)
+
+    def comb_of(self, row: Row, converter: str) -> Row:
+        small = self.dialect.has("comb annotations start small")
+        return layouts.as_comb(row, "left" in converter, small)
 
     def comb_source(self, type_: Type, node: tree.Node, kind: str | None = None) -> Row | None:
         row = resolve(type_)
@@ -169,7 +181,7 @@ class TypeChecker(State):
             self.error(node.span, f"`{text}` cannot be a Michelson annotation", hint)
         elif len(text) > _MAX_ANNOTATION:
             self.error(node.span, f"an annotation has at most {_MAX_ANNOTATION} characters")
-        return text
+        return layouts.starting_small(text) if self.dialect.has("annotations start small") else text
 
     def _row(self, node: tree.RowType) -> Type:
         members: dict[str, Type] = {}
@@ -180,7 +192,8 @@ class TypeChecker(State):
             members[member.name] = self.evaluate(member.type) if member.type else UNIT
             self.check_attributes(member.attributes, "member")
             for attribute in member.attributes:
-                if attribute.name == "annot":
+                ignored = not attribute.value and self.dialect.has("empty annotations are ignored")
+                if attribute.name == "annot" and not ignored:
                     annotations[member.name] = self._valid_annotation(attribute.value or "", member)
             if len(member.name) > _MAX_ANNOTATION and member.name not in annotations:
                 self._valid_annotation(member.name, member)
@@ -190,16 +203,24 @@ class TypeChecker(State):
         comb = self._is_comb(node.attributes)
         names, arrangement = layouts.arrange(node.kind, list(members), comb, annotations, spans)
         row = Row(node.kind, names, [members[name] for name in names], arrangement)
-        if node.kind == "tuple":
-            return row
-        if self.loose_layouts and not node.attributes and not annotations:
-            return self.open_row(row.name, names, row.args)
-        if self.dialect.has("twins share a layout") and row.closed:
-            twin = self.twin(row, self.rows.get(names, ()))
-            row.arrangement = (twin or row).arrangement
+        if self.loose_layouts and node.kind != "tuple" and not node.attributes and not annotations:
+            row = self.open_row(row.name, names, row.args)
+        elif row.closed and names in self.rows:
+            self._follow_twin(row, node)
         if node.kind == "variant":
             self._note_constructors(row)
         return row
+
+    def _follow_twin(self, row: Row, node: tree.RowType) -> None:
+        """Older versions laid a type out like an earlier one that has the same members."""
+        dialect = self.dialect
+        if dialect.has("twins share a layout"):
+            row.arrangement = (self.twin(row, self.rows[row.names]) or row).arrangement
+        elif dialect.looks_old and dialect.version is None and not dialect.strict:
+            twin = self.twin(row, self.rows[row.names])
+            if twin and twin.arrangement.annotated != row.arrangement.annotated:
+                message = f"before 0.40, LIGO laid this type out like `{describe(twin)}`"
+                self.diagnostics.warning(node.span, message, "give `--dialect` for that layout")
 
     def _is_comb(self, attributes: tree.Attributes) -> bool:
         self.check_attributes(attributes, "type")
@@ -255,7 +276,9 @@ class TypeChecker(State):
         self.type_parameters, self.home = (), None
         self.scope.leave()
         definition = TypeDefinition(parameters, type_)
-        if isinstance(type_, Row) and type_.name != "tuple":
+        if isinstance(type_, Row) and (
+            type_.name != "tuple" or type_.arrangement.annotated is not type_.arrangement.plain
+        ):
             self.rows.setdefault(type_.names, []).append((definition, self.scope.regions[-1]))
             if not parameters and type_.label is None:
                 type_.label = name

@@ -86,8 +86,8 @@ class Bindings(ABC):
     @abstractmethod
     def declared_value(self, declaration: ValueDeclaration, called: bool = False) -> Term: ...
 
-    def type_of(self, node: tree.Typed) -> core.Type:
-        return self.types.convert(node.type)
+    def type_of(self, node: Expression) -> core.Type:
+        return self.types.convert(node.uncurried or node.type)
 
     def bind(self, symbol: Symbol) -> Variable:
         type_ = self.types.convert(symbol.type)

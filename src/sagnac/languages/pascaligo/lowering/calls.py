@@ -56,6 +56,7 @@ class Calls(Bindings):
 
     def name(self, node: tree.Name) -> Term:
         meaning = node.meaning
+        _require_determined(node)
         if isinstance(meaning, Symbol):
             return self.reference(meaning, node.type_args, node.span)
         assert meaning is not None
@@ -67,7 +68,16 @@ class Calls(Bindings):
         return b.function(parameter, body, node.span)
 
     def call(self, node: tree.Call) -> Term:
+        if node.one_by_one:
+            result, whole = self.lower(node.function), node.argument
+            for each in whole.items if isinstance(whole, tree.Tuple) else [whole]:
+                result = b.apply(result, self.lower(each), node.span)
+            return result
         callee = tree.bare(node.function)
+        if callee.uncurried is not None:
+            return b.apply(self.lower(callee), self.lower(node.argument), node.span)
+        if isinstance(callee, tree.Name):
+            _require_determined(callee)
         if isinstance(callee, tree.Name) and isinstance(row := callee.meaning, Predefined):
             argument = node.argument
             if row.arity > 1 and not isinstance(argument, tree.Tuple):
@@ -103,7 +113,7 @@ class Calls(Bindings):
         )
 
     def _applied(self, row: Predefined, name: tree.Name, args: list[Term], span: Span) -> Term:
-        parameter, result = parts_of(name.type)
+        parameter, result = parts_of(name.uncurried or name.type)
         type_ = self.types.convert(result)
         if row.recipe.endswith("_comb"):
             from sagnac.languages.pascaligo.lowering.combs import convert_comb
@@ -162,6 +172,12 @@ class Calls(Bindings):
             return itself
         message = f"this entrypoint takes `{describe(takes)}`, not `{describe(stated)}`"
         raise Refusal.at(node.span, message)
+
+
+def _require_determined(name: tree.Name) -> None:
+    if name.undetermined:
+        message = f"the type that `{name.span.text}` gives here cannot be inferred"
+        raise Refusal.at(name.span, message, "annotate the call: `(… : type)`")
 
 
 def _text_of(node: Expression) -> str:

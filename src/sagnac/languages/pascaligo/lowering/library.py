@@ -257,17 +257,29 @@ def _sapling_update(use: Use, *args: Term) -> Term:
     return _each(use, verified, lambda whole: b.access(whole, 1))
 
 
+def _open_chest(use: Use, *args: Term) -> Term:
+    """The protocol no longer tells a bad cipher apart, so `Fail_decrypt` never comes."""
+    opened = b.builtin("OPEN_CHEST", *args, span=use.span)
+    wrong_key = terms.Construct(1, b.UNIT, use.result)
+    return b.if_some(opened, lambda text: terms.Construct(2, text, use.result), wrong_key)
+
+
+def curried(function: Term) -> Term:
+    """A function of a tuple as one that takes the components one at a time."""
+    wanted = function.type.args[0].args
+
+    def taking(f: Term, given: tuple[Term, ...]) -> Term:
+        if len(given) == len(wanted):
+            return _call(f, *given)
+        parameter = Variable("argument", wanted[len(given)])
+        return b.function(parameter, taking(f, (*given, b.var(parameter))))
+
+    return shared((function,), lambda f: taking(f, ()))
+
+
 def _function(type_: core.Type, body: Callable[[Term], Term]) -> Term:
     parameter = Variable("argument", type_.args[0])
     return b.function(parameter, body(b.var(parameter)))
-
-
-def _curry(use: Use, function: Term) -> Term:
-    def curried(f: Term) -> Term:
-        inner = use.result.args[1]
-        return _function(use.result, lambda x: _function(inner, lambda y: _call(f, x, y)))
-
-    return shared((function,), curried)
 
 
 def _uncurry(use: Use, function: Term) -> Term:
@@ -286,7 +298,8 @@ _RECIPES: dict[str, Callable[..., Term]] = {
     "true": lambda use: Literal(True, core.BOOL, use.span),
     "false": lambda use: Literal(False, core.BOOL, use.span),
     "ignore": lambda _, value: b.block([Let(b.WILDCARD, value)]),
-    "curry": _curry,
+    "curry": lambda _, function: curried(function),
+    "open_chest": _open_chest,
     "uncurry": _uncurry,
     "assert": _assert,
     "assert_some": _assert_some,

@@ -19,7 +19,7 @@ from sagnac.languages.pascaligo.entrypoints import entrypoints
 from sagnac.languages.pascaligo.lowering.bindings import Slot
 from sagnac.languages.pascaligo.lowering.calls import parts_of
 from sagnac.languages.pascaligo.lowering.instructions import Instructions
-from sagnac.languages.pascaligo.lowering.library import shared
+from sagnac.languages.pascaligo.lowering.library import curried, shared
 from sagnac.languages.pascaligo.lowering.patterns import lower_pattern, member_index
 from sagnac.languages.pascaligo.syntax import tree
 from sagnac.languages.pascaligo.syntax.tree import Expression, ValueDeclaration
@@ -60,7 +60,8 @@ class Lowerer(Instructions):
         }
 
     def lower(self, node: Expression) -> Term:
-        return self.rules[type(node)](node)
+        term = self.rules[type(node)](node)
+        return term if node.uncurried is None else curried(term)
 
     def literal(self, node: tree.Literal) -> Term:
         type_, value = self.type_of(node), node.value
@@ -158,7 +159,7 @@ class Lowerer(Instructions):
             argument = Variable("argument", type_.args[0])
             body = terms.Embedded(code.code, (b.var(argument),), type_.args[1], code.span)
             return b.function(argument, body, code.span)
-        if isinstance(value, tree.Function):
+        if isinstance(value, tree.Function) and value.uncurried is None:
             inline = any(attribute.name == "inline" for attribute in declaration.attributes)
             return self.function(value, tree.declared_symbol(declaration), inline)
         return self.lower(value)

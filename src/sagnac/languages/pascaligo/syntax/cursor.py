@@ -33,6 +33,7 @@ class Cursor:
         self.index = 0
         self.kind = self.kinds[0]
         self.depth = 0
+        self.looks_old = False
 
     def advance(self) -> Any:
         """Step over a token, and give its value."""
@@ -111,6 +112,7 @@ class Cursor:
         self.go_to(self.index - 1)
         self.styled("verbose", f"{keyword} [ … ]")
         self.spelt("end")
+        self.looks_old = True
         self.advance()
         return "end"
 

@@ -29,7 +29,7 @@ MAX_MUTEZ = 2**63 - 1
 
 _TOKEN = re.compile(
     r"""[ \t\n\f]*+(?:
-      (?P<name>[a-z_]\w*|@[a-z_]\w*)
+      (?P<name>[a-z_]\w*|@[A-Za-z_]\w*)
     | (?P<comment>//[^\n]*)
     | (?P<opening>\(\*|\{\||\[@|\[%|\#)
     | (?P<symbol>:=|->|=/=|<=|>=|[-+*/|]=|[-+*/^=<>()\[\]{},;:.|])
@@ -100,11 +100,8 @@ class Lexer:
             add_span(Span(source, start, position))
         if conditions:
             last = source.text.rfind("\n") + 1
-            raise Refusal.at(
-                Span(source, last, len(text)),
-                "the file ends before `#endif`",
-                f"the condition opens at {conditions[-1].span}",
-            )
+            self._error(conditions[-1].span, "this condition is not closed")
+            raise Refusal.at(Span(source, last, len(text)), "the file ends before `#endif`")
 
     def _rare(self, group: str, span: Span, conditions: list[Condition]) -> int:
         """A token that takes some work. Returns where the next one may start."""

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
+from msgspec.structs import replace
+
 from sagnac.languages.pascaligo.dialects import Dialect
 from sagnac.languages.pascaligo.syntax import tree
 from sagnac.languages.pascaligo.syntax.cursor import Stuck
@@ -51,6 +53,7 @@ class Reader:
             parser = self.parser(self.source)
             result = rule(parser)
             parser.expect("<end>")
+            self.dialect = replace(self.dialect, looks_old=parser.looks_old)
         except Stuck:
             pass
         except Refusal as refusal:

@@ -137,8 +137,9 @@ Pattern: TypeAlias = (
 # Expressions. An instruction is an expression of type unit.
 
 
-class Expression(Typed):
-    pass
+class Expression(Typed, kw_only=True):
+    # For a function of several parameters that is to take them one at a time: its own type.
+    uncurried: Type | None = None
 
 
 class Literal(Expression):
@@ -156,6 +157,8 @@ class Name(Expression):
 
     meaning: Symbol | Predefined | None = None
     type_args: tuple[Type, ...] = ()
+    # Whether its code depends on a type that nothing has told.
+    undetermined: bool = False
 
 
 class Constructor(Expression):
@@ -221,6 +224,9 @@ class Call(Expression):
 
     function: Expression
     argument: Expression
+
+    # With currying, the components of the argument are given one at a time.
+    one_by_one: bool = False
 
 
 class Annotated(Expression):
