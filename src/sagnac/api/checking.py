@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from sagnac.michelson.checker.constants import expand_constants
 from sagnac.michelson.checker.scripts import check_code, check_script
 from sagnac.michelson.checker.typed import Block, Script
-from sagnac.michelson.micheline import Node, Seq
+from sagnac.michelson.micheline import Node, Prim, Seq, String, children, walk
 from sagnac.michelson.types import Type
 from sagnac.source.diagnostics import Diagnostic, InternalError, Refusal
 from sagnac.source.limits import BeyondLimit
@@ -20,13 +20,43 @@ if TYPE_CHECKING:
 
 
 def check_made_script(script: Seq, unit: Unit) -> Script:
+    """A source states the types of its global constants, so only running needs their values."""
     try:
         with _own_fault(unit.start):
             return check_script(script, unit.options.legacy, unit.constants)
     except InternalError:
-        # A constant that is not registered is the user's to mend.
-        expand_constants(script, unit.constants)
-        raise
+        unknown: set[str] = set()
+        stood_in = _without_unknown_constants(script, unit.constants, unknown)
+        expand_constants(stood_in, unit.constants)
+        if not unknown:
+            raise
+    with _own_fault(unit.start):
+        checked = check_script(stood_in, unit.options.legacy, unit.constants)
+    checked.written = script
+    for name in sorted(unknown):
+        hint = "give its value with --constant to have it checked, and to run the contract"
+        unit.warn(f"the type of the global constant {name} is taken on trust", hint)
+    return checked
+
+
+def _without_unknown_constants(node: Node, known: Mapping[str, Node], found: set[str]) -> Node:
+    """Each `PUSH` of such a constant becomes code of the same type."""
+    inner = [_without_unknown_constants(child, known, found) for child in children(node)]
+    if isinstance(node, Seq):
+        return Seq(inner, node.span)
+    if not isinstance(node, Prim):
+        return node
+    if node.name == "PUSH":
+        names = set()
+        for part in walk(inner[1]):
+            match part:
+                case Prim("constant", (String(name),)) if name not in known:
+                    names.add(name)
+        if names:
+            found |= names
+            failing = Prim("LAMBDA", (Prim("unit"), inner[0], Seq([Prim("FAILWITH")])))
+            return Seq([failing, Prim("UNIT"), Prim("EXEC")], node.span)
+    return Prim(node.name, inner, node.annots, node.span)
 
 
 def check_made_code(

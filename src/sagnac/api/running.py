@@ -42,7 +42,7 @@ class Ran(Struct, frozen=True):
 
 
 def run(unit: Unit, call: Call, trace: Tracer | None = None) -> Ran:
-    script = unit.compile(call.main)
+    script = unit.runnable(call.main)
     in_source = not (call.michelson or unit.is_script)
     entrypoint = (call.entrypoint or "default").removeprefix("%")
     takes = find_type(script, call.view or entrypoint, view=bool(call.view))

@@ -107,6 +107,14 @@ class Unit:
             self._scripts[main] = check_made_script(made, self)
         return self._scripts[main]
 
+    def runnable(self, main: str | None = None) -> Script:
+        """The script, refused unless the value of every global constant in it is known."""
+        from sagnac.michelson.checker.constants import expand_constants
+
+        script = self.compile(main)
+        expand_constants(script.written, self.constants)
+        return script
+
     def intermediate_form(self, main: str | None, optimised: bool) -> str:
         """The contract in the core, or as the optimiser leaves it, for people to read."""
         if optimised:

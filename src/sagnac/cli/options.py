@@ -137,8 +137,12 @@ def options_for(name: str | None, arguments: Namespace) -> Options:
     return options
 
 
+def language_for(name: str | None, arguments: Namespace) -> str:
+    return language_of(name, options_for(name, arguments).language)
+
+
 def is_mars(name: str | None, arguments: Namespace) -> bool:
-    return language_of(name, options_for(name, arguments).language) == "mars"
+    return language_for(name, arguments) == "mars"
 
 
 def expression(word: str, what: str) -> Source:

@@ -34,11 +34,15 @@ class Parser(argparse.ArgumentParser):
         self.usage = f"{self.usage} {shown}"
         self.add_argument(name.lower(), metavar=name, help=meaning, nargs=count)
 
-    def parse(self, words: Sequence[str]) -> argparse.Namespace:
+    def parse(
+        self, words: Sequence[str], known: argparse.Namespace | None = None
+    ) -> argparse.Namespace:
+        """Read the words, on top of what is `known` already."""
         words = list(words)
         end = words.index("--") if "--" in words else len(words)
         prepared = [self._prepare(word) for word in words[:end]]
-        return self.parse_intermixed_args(prepared + [_SHIELD + word for word in words[end + 1 :]])
+        prepared += [_SHIELD + word for word in words[end + 1 :]]
+        return self.parse_intermixed_args(prepared, known)
 
     def error(self, message: str) -> NoReturn:
         message = message.replace(_SHIELD, "").replace("\\x00", "")
