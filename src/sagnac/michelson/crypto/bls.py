@@ -72,10 +72,11 @@ _SUITE = b"BLS_SIG_BLS12381G2_XMD:SHA-256_SSWU_RO_POP_"
 def is_compressed_point(raw: bytes) -> bool:
     """Whether 48 bytes are a public key, or 96 a signature."""
     try:
-        (G1Point if len(raw) == 48 else G2Point).from_compressed_bytes(raw)
+        point = (G1Point if len(raw) == 48 else G2Point).from_compressed_bytes(raw)
     except ValueError:
         return False
-    return True
+    # The library reads anything after the flag for infinity, and Octez only zeros.
+    return bytes(point.to_compressed_bytes()) == raw
 
 
 def public_key(secret: int) -> bytes:

@@ -34,7 +34,7 @@ def scale_mutez(amount: int, factor: int) -> int:
 def product_cost(left: int, right: int) -> int:
     size = ((left.bit_length() + 7) >> 3) + ((right.bit_length() + 7) >> 3)
     if size > _LONGEST_PRODUCT:
-        raise Failure("unsupported", "products longer than a megabyte are not supported")
+        raise Failure("gas", "gas exceeded: this machine pays for products of up to a megabyte")
     work = costs.log2(size) * size
     return (work >> 1) + (work >> 2) + (work >> 4)
 

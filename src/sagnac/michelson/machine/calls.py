@@ -3,9 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from copy import copy
 from typing import Any
 
+from msgspec.structs import replace
+
 from sagnac.michelson import binary
+from sagnac.michelson.chain import Account
 from sagnac.michelson.checker.code_reader import CodeReader
 from sagnac.michelson.checker.constants import expand_constants
 from sagnac.michelson.checker.entrypoints import Entrypoint
@@ -23,6 +27,10 @@ from sagnac.michelson.values import Lambda, Value
 from sagnac.source.diagnostics import Refusal, did_you_mean
 
 _END = HALT + 15
+_TOO_DEEP = (
+    "calls nest deeper than this machine can follow; "
+    "on the chain, calls that never return end with gas exceeded"
+)
 
 
 class Contract:
@@ -66,6 +74,13 @@ class Contract:
         return _execute(Result(run), run, runtime.execute, argument, function)
 
 
+class _LiteralReader(CodeReader):
+    def contract(self, address: Value, wanted: Type) -> Value:
+        # A parameter that reaches a contract names contracts that exist, known here or not.
+        unknown = address[0][0] and self.chain and not self.chain.parameter(address[0])
+        return address if unknown else super().contract(address, wanted)
+
+
 def run_script(
     script: Script,
     parameter: Node,
@@ -78,20 +93,24 @@ def run_script(
 ) -> Outcome:
     """One call on literals; a `Refusal` if they are ill-typed. The gas limit bounds every part.
 
+    The contract exists at its own address. A `contract` literal may name an unknown `KT1`.
     With `on_chain`, big maps written out in the storage are paid for as if the chain held them.
     Without it they are new and free to read, as in `octez-client run script`.
     """
     context = context or Context()
-    chain = context.chain
+    chain = copy(context.chain)
+    context = replace(context, chain=chain)
 
     def read(node: Node, type_: Type) -> tuple[Value, int]:
-        reader = CodeReader(chain=chain)
+        reader = _LiteralReader(chain=chain)
         return reader.data(expand_constants(node, chain.constants)[0], type_), reader.gas
 
-    argument, argument_gas = read(parameter, _entrypoint(script, entrypoint).type)
     state, state_gas = read(storage, script.storage)
     if on_chain:
         state = as_stored(state, script.storage)
+    own = Account(script, state, context.balance)
+    chain.accounts = {context.self_address[0]: own, **chain.accounts}
+    argument, argument_gas = read(parameter, _entrypoint(script, entrypoint).type)
     outcome = Contract(script).call(argument, state, context, entrypoint, trace)
     outcome.written_parameter = binary.size(parameter), argument_gas
     if not on_chain:
@@ -139,7 +158,7 @@ def _execute(result: Result, run: Run, code: Callable[..., Any], *stack: Value) 
         failure.__traceback__ = None
         left = failure.gas_left or 0
     except RecursionError as error:
-        failure = Failure("unsupported", "calls nest deeper than this machine can follow")
+        failure = Failure("unsupported", _TOO_DEEP)
         locate(failure, error)
         left = failure.gas_left or 0
     if failure and failure.kind == "gas":

@@ -134,6 +134,14 @@ class Outcome(Result):
 
     def enforce_limit(self) -> None:
         """Fails the call if all its parts together pass the gas limit."""
-        exhausted = self.failure and self.failure.kind == "gas"
-        if self.gas.total > self._context.gas_limit and not exhausted:
+        failure, left = self.failure, self._context.gas_limit - self.gas.total
+        if failure and failure.kind == "gas":
+            return
+        if failure:
+            # The failure's value is encoded too, and sharing can make it vast.
+            try:
+                Unparser("optimised", left).serialised(failure.value, failure.type)
+            except Failure:
+                left = -1
+        if left < 0:
             self.failure, self.stack = Failure.out_of_gas(), []
