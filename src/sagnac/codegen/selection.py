@@ -17,7 +17,7 @@ from sagnac.michelson.binary import size
 from sagnac.michelson.micheline import Int, Prim
 from sagnac.optimise.algebra import MIRRORED
 from sagnac.optimise.flow import values as v
-from sagnac.optimise.flow.steps import BRANCHES, Region, Step
+from sagnac.optimise.flow.steps import BRANCHES, Region, Step, operands
 from sagnac.optimise.flow.values import Value
 from sagnac.source.text import Span
 
@@ -46,7 +46,8 @@ class _Selector:
         self._census = Census(body)
         self._nested = nested
         self._steps: list[Step] = []
-        self._region = body
+        self._body = self._region = body
+        self._spare = _spare_unit(body)
         self._time = 0
         self._span = span
         # These two grow in a region and shrink back after it, so the latest entries go first.
@@ -158,6 +159,12 @@ class _Selector:
             return value
         if v.is_half(value):
             return self._field(value)
+        if value is v.UNIT and self._spare is not None and self._region is self._body:
+            spare, self._spare = self._spare, None
+            if spare.type is m.UNIT:
+                return spare
+            index = 1 + spare.type.args.index(m.UNIT)
+            return self._make("GET_FIELD", (spare,), m.UNIT, _getting(index))
         code = pushing(value, self._span) if not value.local else None
         if code is not None:
             return self._make("PUSH", (), value.type, code)
@@ -272,6 +279,15 @@ class _Selector:
                 rest = v.half(rest, 1)
         self._open(v.half(record, 0), demand, 0)
         self._open(v.half(record, 1), demand, 2)
+
+
+def _spare_unit(body: Region) -> Value | None:
+    """An unused parameter that has a unit to give, which saves dropping it and making one."""
+    for param in body.params[:1]:
+        has_unit = param.type is m.UNIT or (param.type.name == "pair" and m.UNIT in param.type.args)
+        if has_unit and body.results is not None and param not in v.names_in(operands(body)):
+            return param
+    return None
 
 
 def _extends(value: Value, constant: Value) -> bool:
