@@ -1,0 +1,1 @@
+"""An offline chain for testing contracts, and the comparison of two contracts."""
