@@ -64,3 +64,13 @@ function main (const action : parameter; const s : storage) : return is
   | Collect -> block { require_closed (s) } with collect (s)
   | Refund -> block { require_closed (s) } with refund (s)
   ]
+
+// A storage to try it on: sagnac run examples/crowdfunding.ligo Pledge sample --amount 25
+const sample : storage = record [
+  owner     = ("tz1KqTpEZ7Yob7QbPE4Hy4Wo8fHG8LhKxZSx" : address);
+  goal      = 100tez;
+  deadline  = ("2030-01-01T00:00:00Z" : timestamp);
+  raised    = 0tez;
+  pledges   = (big_map [] : big_map (address, tez));
+  collected = False
+]

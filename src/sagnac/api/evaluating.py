@@ -17,7 +17,7 @@ from sagnac.michelson.micheline import Node, Prim, Seq
 from sagnac.michelson.unparse import to_micheline
 from sagnac.source.diagnostics import InternalError, Refusal
 from sagnac.testing.calls import CallSettings
-from sagnac.testing.calls import _Trusting as TrustingChain
+from sagnac.testing.calls import TrustingChain as TrustingChain
 
 
 class Evaluated(Struct, frozen=True):

@@ -71,7 +71,7 @@ class CallSettings(Struct, frozen=True, kw_only=True):
 
 
 class CallResult(Struct, frozen=True):
-    """Either a `failure`, or the `value`: the new storage, big maps written out, or a view's result.
+    """A `failure`, or the `value`: the new storage, big maps written out, or a view's result.
 
     `operation_nodes` are the `operations` as TZT writes them.
     """
@@ -88,7 +88,7 @@ class CallResult(Struct, frozen=True):
         return self.value
 
 
-class _Trusting(Chain):
+class TrustingChain(Chain):
     """Whoever writes a contract's address in a value vouches that it exists."""
 
     def find_contract(self, address: domain.Address, wanted: Type) -> domain.Address | None:
@@ -99,7 +99,7 @@ def read_literal(
     node: Node, type_: Type, constants: Mapping[str, Node] | None = None, legacy: bool = False
 ) -> Value:
     """A value for a contract that runs alone; a `Refusal` if it is ill-typed."""
-    chain = _Trusting()
+    chain = TrustingChain()
     chain.constants = dict(constants or {})
     return check_value(node, type_, chain, legacy)
 

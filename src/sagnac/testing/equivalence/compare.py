@@ -154,7 +154,7 @@ class _Comparison:
         judge, start = self.judge, Case(entries[0], self.inputs)
         search = Search(judge, self.mutator, entries, start)
         sites = sum(len(side.sites) for side in judge.sides) // 2 + len(entries)
-        most_idle = _IDLE_BASE + _IDLE_PER_SITE * sites if until_idle else most_calls
+        most_idle = _IDLE_BASE + _IDLE_PER_SITE * sites
         undecided: Counter[str] = Counter()
         failing_places: set[tuple[object, ...]] = set()
         for trial in islice(search.trials(), most_calls):
@@ -170,10 +170,11 @@ class _Comparison:
                 undecided[trial.undecided] += 1
             elif trial.succeeded and trial.case.entry.gives is None:
                 _count_costs(trial, report)
-            if search.idle >= most_idle:
+            if until_idle and search.idle >= most_idle:
                 break
             if progress and report.calls % 128 == 0:
-                progress(report.calls, min(most_calls, report.calls + most_idle - search.idle))
+                expected = report.calls + most_idle - search.idle if until_idle else most_calls
+                progress(report.calls, min(most_calls, expected))
         report.exhausted, report.undecided = search.exhausted, undecided.total()
         for reason, count in undecided.items():
             why = "it runs too long to follow" if reason == "gas" else reason

@@ -22,6 +22,7 @@ _MOST_SUCCESSES = 60
 _MOST_LEADS = 6
 _LONGEST_HISTORY = 40
 _REPEATS_WHEN_EXHAUSTED = 60
+_COST_OF_UNDECIDED = 5
 
 
 class _Lead:
@@ -45,7 +46,7 @@ class _Progress:
 class Search:
     """An endless run of trials, unless the cases run out: then it is `exhausted`.
 
-    `idle` counts the trials since one reached something new.
+    `idle` counts the trials since one reached something new; a very long one counts as several.
     """
 
     def __init__(self, judge: Judge, mutator: Mutator, entries: list[Entry], start: Case) -> None:
@@ -159,7 +160,7 @@ class Search:
         case, progress = trial.case, self._progress[trial.case.entry]
         features = (*map(_FEATURE, trial.traces[0]), *map(_FEATURE, trial.traces[1]))
         path, novel = hash((features, trial.succeeded)), False
-        self.idle += 1
+        self.idle += _COST_OF_UNDECIDED if trial.undecided == "gas" else 1
         if path not in progress.paths:
             progress.paths.add(path)
             for feature, count in Counter(features).items():

@@ -1,4 +1,4 @@
-"""Making a counter-example as plain as it can be while it still shows the same kind of difference."""
+"""Making a counter-example as plain as can be while it shows the same kind of difference."""
 
 from __future__ import annotations
 

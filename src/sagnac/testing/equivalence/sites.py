@@ -24,6 +24,7 @@ Observation = tuple[int, Value, Value]
 
 _LONGEST_TRACE = 3000
 _LARGEST_PRODUCT = 1 << 17
+_LONGEST_TEXT = 1 << 20
 
 _BRANCHES = ("IF", "IF_NONE", "IF_LEFT", "IF_CONS")
 _LOOPS = ("LOOP", "LOOP_LEFT", "ITER", "MAP")
@@ -34,7 +35,7 @@ _KINDS: dict[str, Kind] = {
     **dict.fromkeys((*_SIGN_TESTS, "COMPARE", "SUB", "SUB_MUTEZ", "EDIV"), "order"),
     **dict.fromkeys(("GET", "MEM", "GET_AND_UPDATE", "UPDATE"), "lookup"),
     **dict.fromkeys(("CONTRACT", "VIEW"), "callee"),
-    **dict.fromkeys(("EXEC", "MUL"), "guard"),
+    **dict.fromkeys(("EXEC", "MUL", "CONCAT"), "guard"),
     "UNPACK": "unpack",
     "CHECK_SIGNATURE": "signature",
 }
@@ -130,7 +131,8 @@ class Watcher:
     def _hook(self, site: Site) -> Callable[..., object]:
         base, note, name = 4 * site.number, self.log.append, site.name
         if site.kind == "guard":
-            return partial(self._count_call, base) if name == "EXEC" else _check_product
+            limit = _check_product if name == "MUL" else _check_text
+            return partial(self._count_call, base) if name == "EXEC" else limit
         if site.kind == "loop":
             return self._loop_hook(site)
         if name == "IF_LEFT":
@@ -186,6 +188,11 @@ def _check_product(a: int, b: Value) -> None:
     # The protocol's gas allows products that would take Python minutes.
     if a.bit_length() > _LARGEST_PRODUCT and b.bit_length() > _LARGEST_PRODUCT:
         raise Failure("unsupported", "its numbers grow too large to follow")
+
+
+def _check_text(first: Value, *_: Value) -> None:
+    if len(first) > _LONGEST_TEXT:
+        raise Failure("unsupported", "its strings grow too long to follow")
 
 
 def branch_counts(sites: list[Site]) -> tuple[int, int]:
