@@ -6,6 +6,7 @@ import pytest
 from sagnac.michelson import types
 from sagnac.michelson.checker.constants import register
 from sagnac.michelson.checker.scripts import check_code, check_script
+from sagnac.michelson.micheline import Prim
 from sagnac.michelson.parser import parse_expression, parse_script
 from sagnac.source.limits import BeyondLimit
 from tests.michelson.running import block, refusal, rows, script
@@ -151,3 +152,9 @@ def test_the_checker_loads_neither_the_machine_nor_cryptography():
     loaded = subprocess.check_output([sys.executable, "-c", program], text=True)
     assert "checker.rules" in loaded
     assert not {"sagnac.michelson.machine", "sagnac.michelson.crypto"} & set(loaded.split())
+
+
+def test_an_empty_annotation_is_refused_unless_legacy():
+    size = Prim("SIZE", annots=[""])
+    assert "not a valid annotation" in refusal(check_code, size, [types.BYTES]).message
+    assert check_code(size, [types.BYTES], legacy=True).after.top is types.NAT

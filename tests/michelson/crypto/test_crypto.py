@@ -1,7 +1,7 @@
 import pytest
 
 from sagnac.michelson import domain
-from sagnac.michelson.crypto import signatures
+from sagnac.michelson.crypto import bls, signatures
 from sagnac.michelson.crypto.hashes import hash_key
 from sagnac.michelson.crypto.signatures import Signer, check_signature
 from tests.michelson.running import TZ1, evaluate, rows
@@ -76,6 +76,7 @@ def test_bls_agrees_with_py_ecc():
         return "0x" + "".join(int(number).to_bytes(48).hex() for number in numbers)
 
     for name, point in (("g1", curve.G1), ("g2", curve.G2)):
+        assert "0x" + bls.generator(int(name[1])).hex() == literal(point, 1)
         push = f"PUSH bls12_381_{name} {literal(point, 1)}"
         assert evaluate(f"PUSH bls12_381_fr 3 ; {push} ; MUL ; {push} ; ADD") == literal(point, 4)
         assert evaluate(f"{push} ; DUP ; NEG ; ADD").rstrip("0") == "0x4"

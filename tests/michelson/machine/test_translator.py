@@ -4,8 +4,11 @@ import random
 
 import pytest
 
+from sagnac.michelson.checker.rules.operators import OVERLOADS
+from sagnac.michelson.checker.scripts import check_code
 from sagnac.michelson.machine import translator
 from sagnac.michelson.machine.calls import run_code
+from sagnac.michelson.micheline import Prim
 from tests.michelson.running import block, evaluate
 
 
@@ -104,6 +107,13 @@ def test_translation_keeps_the_meaning_and_the_gas(max_indent, monkeypatch):
 )
 def test_deep_nesting(opening, closing):
     assert evaluate("PUSH int 1 ;" + opening * 1500 + closing * 1500) == "1501"
+
+
+def test_every_overload_that_checks_is_translated():
+    for name, rows in OVERLOADS.items():
+        for operands in rows:
+            function = translator.PLAIN.function(check_code(Prim(name), operands))
+            assert function.__code__.co_argcount == 2 + len(operands)
 
 
 def test_wide_combs():

@@ -47,6 +47,11 @@ def is_point(raw: bytes, group: int) -> bool:
     return True
 
 
+def generator(group: int) -> bytes:
+    """The standard generator of G1 or G2, as `group` is 1 or 2."""
+    return _bytes(G1Point() if group == 1 else G2Point(), 96 * group)
+
+
 def add(left: bytes, right: bytes) -> bytes:
     return _bytes(_point(left) + _point(right), len(left))
 

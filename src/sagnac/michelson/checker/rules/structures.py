@@ -125,7 +125,7 @@ def _size(reader: CodeReader, instruction: Instruction, stack: Stack) -> Stack:
 def _only_typed_for(reader: CodeReader, instruction: Instruction, found: Type, name: str) -> None:
     """The protocol allows a type annotation on just one variant of `SIZE` and of `MEM`."""
     for annot in instruction.node.annots:
-        if annot[0] == ":" and found.name != name and not reader.legacy:
+        if annot.startswith(":") and found.name != name and not reader.legacy:
             message = f"`{instruction.name}` takes no type annotation here: `{annot}`"
             raise Refusal.at(instruction.node.span, message)
 
