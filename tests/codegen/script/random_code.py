@@ -38,6 +38,10 @@ _WORK = """
   | PUSH bool False ; COMPARE ; EQ | IF { PUSH bool False } { PUSH bool True }
   | IF { DUP 2 ; EQ } { PUSH bool False } | IF { PUSH bool True } { DUP 3 ; INT ; GT }
   | IF_NONE { NONE int } { NEG ; SOME } | IF_NONE { PUSH nat 0 } {} | IF_NONE {} { DROP }
+  | IF_NONE { PUSH bool False } { DUP 2 ; COMPARE ; EQ } | IF { EQ } { DROP ; PUSH bool True }
+  | IF_NONE { PUSH bool True } { LEVEL ; COMPARE ; NEQ } | IF_NONE {} { DUP ; DIG 2 ; ADD ; SWAP ; DROP }
+  | GE ; DUP 2 ; GT ; OR ; IF {} { NOW ; FAILWITH } | LT ; LOOP { NOW ; FAILWITH }
+  | UNIT ; PAIR | DROP ; UNIT | PUSH (pair string string) (Pair "tag" "another message")
   | LAMBDA nat nat { DUP ; DUP ; DROP ; MUL } ; SWAP ; EXEC
 """
 _FAILURES = """
@@ -251,4 +255,19 @@ class Generator:
         elif len(blocks) == 2 and goal and failing not in (0, 1):
             tail = self._block(goal, random.randint(0, 3), depth)[0]
             blocks = [block + tail for block in blocks]
+            if random.random() < 0.5:
+                blocks = self._reordered(blocks, goal, tail)
         return " ; ".join([*fetch, name + "".join(f" {{ {' ; '.join(b)} }}" for b in blocks)])
+
+    def _reordered(
+        self, blocks: list[list[str]], stack: list[Type], tail: list[str]
+    ) -> list[list[str]]:
+        """Each block leaves the values of a type in an order of its own."""
+        end = _after(" ; ".join(tail), stack) or []
+        top = end[: self._random.randint(0, 4)]
+        moves = [self._fetch(top, top, 0.7) for _ in blocks]
+        spare = [len(top) - sum(step.startswith("DIG") for step in each) for each in moves]
+        return [
+            [*block, *each, f"DIP {len(top)} {{ DROP {n} }}"]
+            for block, each, n in zip(blocks, moves, spare, strict=True)
+        ]

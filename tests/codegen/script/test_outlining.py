@@ -29,9 +29,9 @@ def test_a_guard_without_operands():
 def test_constants_that_differ_become_arguments():
     failure = '{ PUSH string "%s" ; PUSH string "BAD" ; PAIR ; FAILWITH }'
     guard = f"DUP ; PUSH int %d ; COMPARE ; EQ ; IF {failure} {{}}"
-    code = improved("int", " ; ".join(guard % (n, f"rule {n}") for n in range(1, 9)))
+    code = improved("int", " ; ".join(guard % (n, f"rule {n}") for n in range(1, 25)))
     assert code.count("FAILWITH") == 1
-    assert all(f'"rule {n}"' in code for n in range(1, 9))
+    assert all(f'"rule {n}"' in code for n in range(1, 25))
 
 
 def test_a_constant_expression_is_shared_as_a_value():
@@ -45,7 +45,7 @@ def test_a_constant_expression_is_shared_as_a_value():
 
 
 def test_a_failing_stretch():
-    failure = "{ DUP ; DUP ; MUL ; SUB ; ABS ; SENDER ; PAIR ; NOW ; PAIR ; SOME ; FAILWITH }"
+    failure = "{ DUP ; DUP ; MUL ; SUB ; ABS ; SENDER ; PAIR ; NOW ; PAIR ; SOME ; SOME ; LEVEL ; PAIR ; FAILWITH }"
     code = improved(
         "bool : int : option nat : int : list nat : int",
         f"IF {failure} {{}} ; NEG ; DUG 4 ; IF_NONE {failure} {{}} ; ADD ; DUG 3 ; "
@@ -56,7 +56,7 @@ def test_a_failing_stretch():
 
 def test_a_loop_is_not_slowed_for_a_few_bytes():
     work = "DUP ; MUL ; ABS ; NOT ; DUP ; ADD ; NEG ; ABS ; NEG ; NOT"
-    between = ["DUP 2 ; SUB", "DUP 2 ; ADD", "DUP 2 ; MUL", "LEVEL ; SUB", "LEVEL ; AND ; INT"]
+    between = ["DUP 2 ; SUB", "DUP 2 ; ADD", "DUP 2 ; MUL", "LEVEL ; SUB", "LEVEL ; MUL"]
     body = "".join(f"{work} ; {other} ; " for other in between) + "ADD"
     assert "EXEC" in improved("int : int", body)
     assert "EXEC" not in improved("list int : int", f"ITER {{ {body} }}")

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from sagnac.codegen.script import ops, spelling
+from sagnac.codegen.script import ops, slots, spelling
 from sagnac.codegen.script.dataflow import COPY_COST, Flow, Values
 from sagnac.codegen.script.finishing import finish
 from sagnac.codegen.script.ops import DIP, EFFECT, LOOP, SHUFFLE, SOURCE, Op
@@ -24,7 +24,7 @@ from sagnac.michelson.types import Type
 if TYPE_CHECKING:
     from sagnac.source.text import Span
 
-_UNIT = ops.bare("UNIT", SOURCE, 0, types.UNIT, None)
+_UNIT = spelling.unit(None)
 # Labels of the shared value, of `Unit`, and of what the lambda gives when it has nothing to give.
 _SHARED, _NO_ARGUMENT, _NO_RESULT = -(10**9), -(10**9) - 1, 10**9
 
@@ -190,11 +190,7 @@ class _Eraser:
         out = []
         for op in code:
             if op.kind == SHUFFLE:
-                name, n = op.name, op.n
-                moved = kept[0] if name == "DUG" else name == "DROP" or kept[op.pops - 1]
-                if moved:
-                    passed = kept[1 : n + 1] if name == "DUG" else kept[:n]
-                    out.append(ops.SHUFFLES[name](sum(passed), op.span))
+                out.append(slots.among(op, kept))
                 kept = list(ops.shuffled(op, tuple(kept)))
             elif op.kind == SOURCE:
                 value = self._flow.constant_of[op.key]

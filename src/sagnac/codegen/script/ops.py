@@ -47,6 +47,10 @@ HANDED = {
     "LOOP_LEFT": (1,),
 }
 
+# A loop whose body fails is a guard without the empty braces: `IF { fail } {}` is written
+# `LOOP { fail }`, and `IF {} { fail }` is written `NOT ; LOOP { fail }`.
+GUARD_LOOPS = {"IF": "LOOP", "IF_LEFT": "LOOP_LEFT"}
+
 _numbers: dict[Hashable, int] = {}
 _fresh = count()
 
@@ -256,6 +260,10 @@ def nested(name: str, blocks: Iterable[Iterable[Op]], span: Span | None, n: int 
         else:
             kind, pops, pushes = LOOP, reach + 1, reach + (name in ("MAP", "LOOP_LEFT"))
     own = 2 + 5 * len(kept) + (0 if n < 2 else 2 if n < 64 else 3)
+    if name in GUARD_LOOPS and fails(kept[0]) and not kept[1]:
+        own -= 5
+    elif name == "IF" and fails(kept[1]) and not kept[0]:
+        own -= 3
     key = number((name, n, *[tuple([op.key for op in block]) for block in kept]))
     op = Op(name, kind, pops, pushes, own, 2 * INSTRUCTION + n, key, span, n)
     for block in kept:

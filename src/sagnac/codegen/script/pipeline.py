@@ -109,6 +109,8 @@ def _shared(code: list[Op], stack: Stack) -> list[Op]:
     if ops.size(code) < _SMALLEST_SHARING:
         return code
     calling, definitions = outline(code, stack)
+    if definitions:
+        calling = merge_branches(calling, stack)
     ways = [code, pool(calling, definitions)]
     if definitions and ops.size(code) < _SMALL:
         ways.append(pool(code, {}))

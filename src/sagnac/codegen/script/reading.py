@@ -18,6 +18,7 @@ from sagnac.codegen.script.spelling import BodyRewriter, read_type, spell_type
 from sagnac.michelson import types as t
 from sagnac.michelson.micheline import Int, Node, Prim, Seq
 from sagnac.michelson.types import Type
+from sagnac.source.text import Span
 
 _COUNTED = {
     **{name: (make, 1) for name, make in ops.SHUFFLES.items()},
@@ -34,6 +35,7 @@ _EMPTY = {
     "EMPTY_MAP": "map",
     "EMPTY_BIG_MAP": "big_map",
 }
+_GUARDS = {loop: branch for branch, loop in ops.GUARD_LOOPS.items()}
 _TWO_RESULTS = {"GET_AND_UPDATE": (COSTLY, 3), "READ_TICKET": (EFFECT, 1)}
 
 
@@ -82,6 +84,8 @@ class Reader:
         return stack
 
     def _nested(self, node: Prim, stack: Stack, out: list[Op]) -> Stack:
+        if node.name in _GUARDS and _ends_in_failure(node.args[0]):
+            node = Prim(_GUARDS[node.name], (node.args[0], Seq()), (), node.span)
         starts = [values + stack[1:] for values in signatures.handed(node.name, stack[0])]
         blocks: list[list[Op]] = [[] for _ in starts]
         failing = [_ends_in_failure(block) for block in node.args]
@@ -118,7 +122,7 @@ class Reader:
             if is_global_constant(args[1]):
                 return [ops.written(Prim(name, args, (), span), PURE, 0, 1, type_)]
             value = spelling.spell_value(args[1], type_, self._rewrite_body)
-            return spelling.push(type_, value, span)
+            return _in_parts(type_, value, span)
         if name in ("FAILWITH", "NEVER"):
             return [ops.failure(name, span)]
         if args and name == "GET":
@@ -131,6 +135,8 @@ class Reader:
             type_ = result if isinstance(result, Type) else result(stack)
             if type_ is t.MUTEZ and pops == 2:
                 kind = EFFECT  # it may overflow
+            elif name in ("MEM", "GET") and stack[1].name != "big_map":
+                kind = PURE
             op = ops.bare(name, kind, pops, type_, span)
             op.n = _commutes(name, stack) or (name == "INT" and stack[0] is t.NAT)
             return [op]
@@ -178,6 +184,14 @@ class Reader:
         annots = entrypoint if name == "CONTRACT" else ()
         short = Prim(name, (*args[:-1], spell_type(given)), annots, span)
         return ops.written(short, kind, pops, 1, type_)
+
+
+def _in_parts(type_: Type, value: Node, span: Span | None) -> list[Op]:
+    """A pair of strings is pushed as two, which may then be shared apart, or be joined again."""
+    if isinstance(value, Prim) and value.name == "Pair" and type_ is t.pair(t.STRING, t.STRING):
+        parts = [spelling.push(t.STRING, part, span)[0] for part in value.args]
+        return [*parts[::-1], ops.pair(2, span)]
+    return spelling.push(type_, value, span)
 
 
 def is_global_constant(node: Node) -> bool:

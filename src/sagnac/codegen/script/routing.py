@@ -44,7 +44,7 @@ class Router:
             elif name == "COMPARE":
                 done = self._compare_with_zero(at)
             else:
-                done = name == "IF" and self._join_guards(at)
+                done = name == "IF" and (self._join_guards(at) or self._negate_both(at))
             changed |= done
             at = self._resume if done else at + 1
         return changed
@@ -233,3 +233,22 @@ class Router:
         flip = [rules.logical("NOT", second)] * (bool(first.blocks[0]) != bool(second.blocks[0]))
         both = rules.logical("OR" if first.blocks[0] else "AND", first)
         return self._replace(start, at + 1, [*over[0], *flip, both, first])
+
+    def _negate_both(self, at: int) -> bool:
+        """LT ; ... ; EQ ; AND ; IF {} { fail }  ->  GE ; ... ; NEQ ; OR ; IF { fail } {}"""
+        code = self.code
+        guard = code[at]
+        if at < 3 or guard.blocks[0] or code[at - 1].name not in ("AND", "OR"):
+            return False
+        start, depth, _ = self._back(at - 1, 1, _NEAR)
+        if depth or not start or not {code[start - 1].name, code[at - 2].name} <= MIRRORED.keys():
+            return False
+        dual = rules.logical("AND" if code[at - 1].name == "OR" else "OR", code[at - 1])
+        tests = [
+            rules.opposite(code[start - 1]),
+            *code[start : at - 2],
+            rules.opposite(code[at - 2]),
+        ]
+        return self._replace(
+            start - 1, at + 1, [*tests, dual, ops.rebuilt(guard, guard.blocks[::-1])]
+        )

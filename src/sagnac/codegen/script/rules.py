@@ -63,14 +63,20 @@ def rewrite(code: list[Op]) -> list[Op]:
 
 def is_expression(code: list[Op]) -> bool:
     """Whether `code` cheaply works out one value, cannot fail, and moves nothing beneath it."""
-    if len(code) > _LONGEST_EXPRESSION:
-        return False
-    height = 0
+    pops = ops.effect(code)[0]
+    return _beneath_result(code, pops) == tuple(range(pops))
+
+
+def _beneath_result(code: list[Op], depth: int) -> tuple[int, ...] | None:
+    """Which of the top `depth` values lie beneath the result of cheap code that cannot fail."""
+    if len(code) > _LONGEST_EXPRESSION or any(op.kind > PURE for op in code):
+        return None
+    stack = tuple(range(depth))
     for op in code:
-        if op.kind > PURE or (op.pops > height and op.name != "DUP"):
-            return False
-        height += op.pushes - op.pops
-    return height == 1
+        stack = (
+            ops.shuffled(op, stack) if op.kind == SHUFFLE else (-1,) * op.pushes + stack[op.pops :]
+        )
+    return stack[1:] if stack and -1 not in stack[1:] else None
 
 
 def truth(code: list[Op]) -> bool | None:
@@ -184,10 +190,10 @@ def _new_second(swap: Op, first: Op, pair: Op) -> list[Op] | None:
 
 @_row(f"{_TESTS} NOT")
 def _opposite_test(test: Op, _: Op) -> list[Op]:
-    return [_opposite(test)]
+    return [opposite(test)]
 
 
-def _opposite(test: Op) -> Op:
+def opposite(test: Op) -> Op:
     return ops.bare(_OPPOSITE[test.name], PURE, 1, BOOL, test.span)
 
 
@@ -232,11 +238,11 @@ def _needless_conversion(convert: Op, op: Op) -> list[Op] | None:
 @_row(f"NOT|{_TESTS} IF")
 def _swapped_branches(test: Op, branch: Op) -> list[Op] | None:
     """NOT ; IF a b  ->  IF b a"""
-    if test.name in ("EQ", "LT", "GT"):
+    if test.name in ("EQ", "LT", "GT") and branch.blocks[0]:
         return None
     swapped = ops.rebuilt(branch, branch.blocks[::-1])
     swapped.tidy = branch.tidy
-    return [swapped] if test.name == "NOT" else [_opposite(test), swapped]
+    return [swapped] if test.name == "NOT" else [opposite(test), swapped]
 
 
 @_row("PUSH IF")
@@ -263,17 +269,31 @@ def _taken(branch: Op, side: int) -> list[Op] | None:
 @_row("IF")
 def _logic(branch: Op) -> list[Op] | None:
     """IF { DUP 2 ; EQ } { PUSH bool False }  ->  DUP 3 ; EQ ; AND"""
-    yes, no = truth(branch.blocks[0]), truth(branch.blocks[1])
-    if yes is not None and no is not None:
-        return None if yes == no else [] if yes else [logical("NOT", branch)]
+    yes, no = truth(branch.blocks[0][-1:]), truth(branch.blocks[1][-1:])
     if yes is None and no is None:
         return None
-    other, known = (branch.blocks[0], no) if yes is None else (branch.blocks[1], yes)
-    moved = slots.through(other, 0, slots.carrying) if is_expression(other) else None
-    if moved is None:
+    side = yes is None
+    known, other = bool(no if side else yes), branch.blocks[not side]
+    if all(len(block) == 1 for block in branch.blocks) and yes is not None and no is not None:
+        return None if yes == no else [] if yes else [logical("NOT", branch)]
+    rest = _beneath_result(other, branch.pops - 1)
+    if rest is None or rest != _beneath_result(branch.blocks[side], branch.pops - 1):
         return None
-    negate = [logical("NOT", branch)] if known == (yes is None) else []
-    return [*negate, *moved[0], logical("OR" if known else "AND", branch)]
+    negate = [logical("NOT", branch)] if known == side else []
+    both = [logical("OR" if known else "AND", branch)]
+    return negate + (slots.beneath_top(other, both) if other else both)
+
+
+@_row("IF_NONE")
+def _equal_options(branch: Op) -> list[Op] | None:
+    """IF_NONE { PUSH bool False } { SENDER ; COMPARE ; EQ }  ->  SENDER ; SOME ; COMPARE ; EQ"""
+    none, some = truth(branch.blocks[0]), branch.blocks[1]
+    if none is None or [op.name for op in some[-2:]] != ["COMPARE", "NEQ" if none else "EQ"]:
+        return None
+    other = some[:-2]
+    if not is_expression(other) or not slots.through(other, 0, slots.skipping):
+        return None
+    return [*other, ops.bare("SOME", PURE, 1, None, branch.span), *some[-2:]]
 
 
 @_row("IF|IF_NONE|IF_LEFT|IF_CONS|ITER")

@@ -112,6 +112,8 @@ def results(op: Op, stack: Stack) -> Stack:
     name = op.name
     if name == "FIELD":
         return (_field(stack[0], op.n),)
+    if name == "SOME":
+        return (t.option(stack[0]),)
     if name == "PAIR":
         return (t.pair(*stack[: op.n]),)
     if name == "UNPAIR":

@@ -7,10 +7,11 @@ and gives `None` if the instruction needs the slot or its place.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 
 from sagnac.codegen.script import ops
 from sagnac.codegen.script.ops import BRANCH, DIP, HANDED, SHUFFLE, Op
+from sagnac.codegen.script.runs import squeeze
 
 Step = Callable[[Op, int], tuple[Op, int] | None]
 
@@ -121,3 +122,21 @@ def skipping_back(op: Op, depth: int) -> tuple[Op, int] | None:
         return None
     moved = skipping(op, before)
     return (moved[0], before) if moved and moved[1] == depth else None
+
+
+def among(op: Op, kept: Sequence[bool]) -> Op:
+    """A shuffle, for a stack that has only the slots that are `kept`."""
+    name, n = op.name, op.n
+    if name != "DROP" and not kept[0 if name == "DUG" else op.pops - 1]:
+        return ops.NOTHING
+    return ops.SHUFFLES[name](sum(kept[1 : n + 1] if name == "DUG" else kept[:n]), op.span)
+
+
+def beneath_top(code: list[Op], then: Sequence[Op] = ()) -> list[Op]:
+    """`DIP code ; then`, in plain moves."""
+    span = code[0].span
+    pops, pushes = ops.effect(code)
+    ways = [[ops.dug(pops, span), *code, ops.dig(pushes, span), *then]]
+    if over := through(code, 0, carrying):
+        ways.append([*over[0], ops.dig(over[1], span), *then])
+    return min(map(squeeze, ways), key=ops.cost)

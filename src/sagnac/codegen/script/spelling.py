@@ -149,11 +149,15 @@ def source(name: str, args: tuple[Node, ...], type_: Type, span: Span | None) ->
     return ops.written(Prim(name, args, (), span), kind, 0, 1, type_)
 
 
+def unit(span: Span | None) -> Op:
+    return ops.bare("UNIT", SOURCE, 0, types.UNIT, span)
+
+
 def push(type_: Type, value: Node, span: Span | None) -> list[Op]:
     """The shortest code that pushes `value`, which is already spelt."""
     name = type_.name
     if name == "unit":
-        return [ops.bare("UNIT", SOURCE, 0, type_, span)]
+        return [unit(span)]
     if isinstance(value, Seq) and not value.items and name in _EMPTY:
         return [source(_EMPTY[name], tuple(map(spell_type, type_.args)), type_, span)]
     if name == "option" and isinstance(value, Prim):

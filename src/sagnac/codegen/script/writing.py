@@ -1,6 +1,6 @@
 """Writes the passes' form back as Micheline."""
 
-from sagnac.codegen.script.ops import NOTHING, Op
+from sagnac.codegen.script.ops import GUARD_LOOPS, NOTHING, Op, fails
 from sagnac.michelson.micheline import Int, Node, Prim, Seq
 
 _LONG_NAMES = {"FIELD": "GET", "SET_FIELD": "UPDATE"}
@@ -9,7 +9,15 @@ _SHORT_NAMES = {("DIG", 1): "SWAP", ("FIELD", 1): "CAR", ("FIELD", 2): "CDR"}
 
 
 def write(code: list[Op]) -> Seq:
-    return Seq([_instruction(op) for op in code if op is not NOTHING])
+    out = []
+    for op in code:
+        if op.name in GUARD_LOOPS and fails(op.blocks[0]) and not op.blocks[1]:
+            out.append(Prim(GUARD_LOOPS[op.name], [write(op.blocks[0])], (), op.span))
+        elif op.name == "IF" and fails(op.blocks[1]) and not op.blocks[0]:
+            out += [Prim("NOT", (), (), op.span), Prim("LOOP", [write(op.blocks[1])], (), op.span)]
+        elif op is not NOTHING:
+            out.append(_instruction(op))
+    return Seq(out)
 
 
 def _instruction(op: Op) -> Prim:
