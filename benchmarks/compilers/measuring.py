@@ -17,6 +17,7 @@ from sagnac.michelson.loading import load_script
 from sagnac.michelson.machine import gas
 from sagnac.michelson.micheline import Seq
 from sagnac.source.reading import read_source
+from sagnac.testing.equivalence.compare import compare
 
 # Ours, then theirs.
 Both = tuple[float, float]
@@ -32,6 +33,7 @@ class Row(Struct, kw_only=True):
     gas: Both | None = None
     calls: int = 0
     accesses: Both | None = None
+    calls_with_more_accesses: int = 0
     equivalent: bool | None = None
     in_process: float = 0.0
     compile: Usage | None = None
@@ -58,8 +60,8 @@ def measure_script(case: Case, calls: int | None, keep: Path | None) -> Row:
     row.bytes = compiled.size, binary.size(theirs)
     try:
         row.gas = _loading_gas(compiled.script), _loading_gas(theirs)
-    except sagnac.Refusal as error:
-        row.problem = f"the peer's script does not check: {str(error).splitlines()[0]}"
+    except sagnac.Refusal:
+        # It names a global constant whose value the corpus does not have, so it cannot be run.
         return row
     if calls != 0:
         _run_both(row, compiled, theirs, calls)
@@ -72,7 +74,16 @@ def _loading_gas(script: Seq) -> float:
 
 
 def _run_both(row: Row, ours: sagnac.Compiled, theirs: Seq, calls: int | None) -> None:
-    raise SystemExit("equiv has not landed yet: use --quick")
+    report = compare(ours.script, theirs, calls=calls)
+    a, b = report.a, report.b
+    row.equivalent = report.equivalent
+    if report.differences:
+        row.problem = f"differs: {report.differences[0].kind}: {report.differences[0].detail[:200]}"
+    row.calls = report.successes
+    row.accesses = a.big_map_accesses, b.big_map_accesses
+    row.calls_with_more_accesses = a.calls_with_more_accesses
+    if report.successes:
+        row.gas = a.gas / report.successes / 1000, b.gas / report.successes / 1000
 
 
 def measure_processes(row: Row, case: Case, peer: Path | None, runs: int) -> None:

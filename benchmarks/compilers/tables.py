@@ -43,7 +43,8 @@ def is_larger(row: Row) -> bool:
 
 
 def reads_more(row: Row) -> bool:
-    return bool(row.accesses and row.accesses[0] > row.accesses[1])
+    """Whether any one call does, whatever the others save."""
+    return row.calls_with_more_accesses > 0
 
 
 def summary(rows: Sequence[Row]) -> str:
@@ -112,4 +113,8 @@ def details(rows: Sequence[Row]) -> str:
 def problems(rows: Sequence[Row]) -> list[str]:
     lines = [f"{row.name}: {row.problem}" for row in rows if row.problem]
     lines += [f"{row.name}: larger, {row.bytes}" for row in rows if is_larger(row)]
-    return lines + [f"{row.name}: more accesses, {row.accesses}" for row in rows if reads_more(row)]
+    return lines + [
+        f"{row.name}: more big-map accesses in {row.calls_with_more_accesses} calls"
+        for row in rows
+        if reads_more(row)
+    ]

@@ -39,7 +39,8 @@ _WORK = """
   | IF { DUP 2 ; EQ } { PUSH bool False } | IF { PUSH bool True } { DUP 3 ; INT ; GT }
   | IF_NONE { NONE int } { NEG ; SOME } | IF_NONE { PUSH nat 0 } {} | IF_NONE {} { DROP }
   | IF_NONE { PUSH bool False } { DUP 2 ; COMPARE ; EQ } | IF { EQ } { DROP ; PUSH bool True }
-  | IF_NONE { PUSH bool True } { LEVEL ; COMPARE ; NEQ } | IF_NONE {} { DUP ; DIG 2 ; ADD ; SWAP ; DROP }
+  | IF_NONE { PUSH bool True } { LEVEL ; COMPARE ; NEQ }
+  | IF_NONE {} { DUP ; DIG 2 ; ADD ; SWAP ; DROP }
   | GE ; DUP 2 ; GT ; OR ; IF {} { NOW ; FAILWITH } | LT ; LOOP { NOW ; FAILWITH }
   | UNIT ; PAIR | DROP ; UNIT | PUSH (pair string string) (Pair "tag" "another message")
   | LAMBDA nat nat { DUP ; DUP ; DROP ; MUL } ; SWAP ; EXEC

@@ -57,7 +57,7 @@ def _block(code: list[Op], start: Stack) -> Typed:
 
 
 def _nested(op: Op, stack: Stack, pending: list[Op]) -> tuple[list[Op], Stack]:
-    """What to put for `op`, and for any moves that it takes from `pending`; the stack after that."""
+    """What to put for `op` and any moves that it takes from `pending`; the stack after that."""
     inner = list(map(_block, op.blocks, signatures.entries(op, stack)))
     blocks = [block for block, _ in inner]
     end = signatures.joined(op, stack, [stacks[-1] for _, stacks in inner])
