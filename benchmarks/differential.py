@@ -12,6 +12,7 @@ from collections import Counter
 from pathlib import Path
 
 from sagnac.source.limits import with_deep_stack
+from tests.differential.generator.code import Code
 from tests.differential.generator.programs import generate
 from tests.differential.judging import judge, shrunk
 
@@ -26,14 +27,15 @@ def options() -> argparse.Namespace:
     add = parser.add_argument
     add("--seeds", type=seed_range, default=range(1000), help="FIRST:END, or one seed")
     add("--minutes", type=float, default=float("inf"), help="start no program after this long")
+    add("--size", type=int, help="make every program this large (by default 0 to 5, mostly small)")
     add("--shrink", type=int, default=1, metavar="N", help="shrink N of each kind (default 1)")
     add("--output", type=Path, metavar="DIRECTORY", help="keep each shrunk program there")
     add("--show", type=int, metavar="SEED", help="only print one seed's program")
     return parser.parse_args()
 
 
-def report(seed: int, problem, output: Path | None) -> None:
-    text, problem = shrunk(seed, problem)
+def report(program: Code, seed: int, problem, output: Path | None) -> None:
+    text, problem = shrunk(program, seed, problem)
     print(f"seed {seed}, {problem}\n\n{text}", flush=True)
     if output:
         output.mkdir(parents=True, exist_ok=True)
@@ -44,7 +46,7 @@ def report(seed: int, problem, output: Path | None) -> None:
 def main() -> int:
     given = options()
     if given.show is not None:
-        print(generate(given.show))
+        print(generate(given.show, given.size))
         return 0
     deadline = time.monotonic() + 60 * given.minutes
     calls, problems, programs = Counter(), {}, 0
@@ -52,11 +54,12 @@ def main() -> int:
         if time.monotonic() > deadline:
             break
         programs += 1
-        if problem := judge(str(generate(seed)), seed, calls):
+        program = generate(seed, given.size)
+        if problem := judge(str(program), seed, calls):
             alike = problems.setdefault(f"{problem.stage}: {problem.kind}", [])
             alike.append(seed)
             if len(alike) <= given.shrink:
-                report(seed, problem, given.output)
+                report(program, seed, problem, given.output)
         if programs % 1000 == 0:
             print(f"{programs} programs, {sum(map(len, problems.values()))} disagree", flush=True)
     for kind, seeds in problems.items():

@@ -47,9 +47,10 @@ class Call(NamedTuple):
         )
 
 
-def calls_of(contract: Contract, seed: int, rounds: int) -> list[Call]:
-    """Each entrypoint in turn, `rounds` times over, and then each view."""
+def calls_of(contract: Contract, seed: int) -> list[Call]:
+    """Three calls of each entrypoint and view, or four if there is only one."""
     rng, action = random.Random(seed), contract.parameter
+    rounds = 3 if len(action.args) > 1 or contract.views else 4
 
     def call(argument, view=None):
         return Call(argument, random_value(rng, contract.storage), random_context(rng), view)

@@ -12,12 +12,9 @@ from sagnac.languages.pascaligo.frontend import load
 from sagnac.michelson.checker.scripts import check_script
 from sagnac.source.diagnostics import Refusal
 from sagnac.source.text import Source
-from tests.differential.generator.code import shrink
-from tests.differential.generator.programs import generate
+from tests.differential.generator.code import Code, shrink
 from tests.differential.inputs import calls_of
 from tests.differential.outcomes import by_stepper, on_machine
-
-_ROUNDS = 3
 
 
 class Disagreement(NamedTuple):
@@ -44,7 +41,7 @@ def judge(text: str, seed: int, tally: Counter, compile=compile_contract) -> Dis
         verify_contract(contract)
         stage = "stepper"
         expected = []
-        for call in calls_of(contract, seed, _ROUNDS):
+        for call in calls_of(contract, seed):
             try:
                 expected.append((call, by_stepper(contract, call)))
                 tally[expected[-1][1].kind] += 1
@@ -63,14 +60,16 @@ def judge(text: str, seed: int, tally: Counter, compile=compile_contract) -> Dis
     return None
 
 
-def shrunk(seed: int, problem: Disagreement, compile=compile_contract) -> tuple[str, Disagreement]:
+def shrunk(
+    program: Code, seed: int, problem: Disagreement, compile=compile_contract
+) -> tuple[str, Disagreement]:
     """A smaller program with the same problem, and that problem."""
 
     def still_fails(text):
         found = judge(text, seed, Counter(), compile)
         return found is not None and found[:2] == problem[:2]
 
-    text = shrink(generate(seed), still_fails)
+    text = shrink(program, still_fails)
     return text, judge(text, seed, Counter(), compile) or problem
 
 

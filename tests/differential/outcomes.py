@@ -53,12 +53,12 @@ def on_machine(script: Script, contract: Contract, call: Call) -> Outcome:
         return Outcome(failure.reason.split(":")[0])
     type_ = as_term(contract, call).type
     node = to_micheline(result.value, stack_type(type_), big_map_contents=True)
-    return Outcome("result", _observed(decode(node, type_)))
+    return Outcome("result", observed(decode(node, type_)))
 
 
 def _evaluated(term: c.Term, context) -> Outcome:
     try:
-        return Outcome("result", _observed(evaluate(term, World(context), STEPS)))
+        return Outcome("result", observed(evaluate(term, World(context), STEPS)))
     except Failure as failure:
         if failure.value is None:
             return Outcome(failure.reason.split(":")[0])
@@ -67,7 +67,7 @@ def _evaluated(term: c.Term, context) -> Outcome:
         return Outcome("failwith", to_micheline(value, type_, optimised=True))
 
 
-def _observed(value: c.Term) -> Node:
+def observed(value: c.Term) -> Node:
     """All that the chain could learn of a value. A function is known by its answers."""
     if value.type.name == "lambda":
         rng = random.Random(0)
@@ -80,7 +80,7 @@ def _observed(value: c.Term) -> Node:
         # The nonce counts operations that were made and then dropped, which need not be made.
         node = value.node
         return node if node.name == "Emit" else Prim(node.name, node.args[:-1])
-    parts = [_observed(part) for part in c.children(value)]
+    parts = [observed(part) for part in c.children(value)]
     if isinstance(value, c.Construct):
         return Prim(f"Case_{value.index}", parts)
     return encode(value) if isinstance(value, c.Literal) else Seq(parts)

@@ -9,6 +9,8 @@ from tests.differential.generator.types import BOOL, INT, NAT, UNIT, Type, optio
 _MATCHABLE = ("variant", "option", "list", "tuple", "record", "bool", "int", "nat", "string")
 
 _ORDERED = ("int", "nat", "tez", "string", "timestamp", "address", "bytes")
+# With no variable of its own type at hand, a leaf can still be unknown to the compiler.
+_FROM_A_NUMBER = {BOOL: ["($ < 2)", "($ > 1)", "($ = 1)", "(3 <= $)"], NAT: ["abs ($)"]}
 _COMPARED = "two operands"
 
 
@@ -22,8 +24,8 @@ class Expressions(Basics):
                 "_operation": 10,
                 "_construction": 4,
                 "_call": 8,
-                "_conditional": 1.2,
-                "_selection": 1.2,
+                "_conditional": 2.5,
+                "_selection": 1.5,
                 "_look_up": 4,
                 "_look_up_or_default": 3,
                 "_record_update": 5,
@@ -55,9 +57,10 @@ class Expressions(Basics):
         compared = [code for code in scope.written if code.kind is _COMPARED]
         if compared and self.chance(0.3):
             operands = self.random.sample(self.pick_late(compared).parts, 2)
-        elif self.chance(0.4):
-            type_ = self.pick([t for t in self.pool if t.kind in _ORDERED])
-            operands = [self.expression(type_, scope, self.pick([0, depth - 1])) for _ in "ab"]
+        elif self.chance(0.55) and (places := scope.places(*_ORDERED)):
+            path, type_ = self.pick(places)
+            other = self.expression(type_, scope, self.pick([0, depth - 1]))
+            operands = [path, self.constant(type_) if str(other) == path else other]
             scope.written.append(Code(operands, _COMPARED))
         else:
             return self.expression(BOOL, scope, max(depth, 1))
@@ -112,6 +115,8 @@ class Expressions(Basics):
         holders = scope.paths_to(type_)
         if holders and self.chance(0.8 if not type_.args else 0.92):
             return Code([self.pick(self.pick_late(holders))])
+        if type_ in _FROM_A_NUMBER and self.chance(0.6) and (numbers := scope.paths_to(INT)):
+            return fill(self.pick(_FROM_A_NUMBER[type_]), self.pick(self.pick(numbers)))
         if depth < -2 and type_.kind not in ("record", "tuple"):
             return Code([self.constant(type_)])
         return self._construction(type_, scope, depth - 1) or Code([self.constant(type_)])

@@ -11,6 +11,8 @@ class Functions(Blocks):
         """A named function, which is added to the scope."""
         name = self.fresh("f")
         types = [self.pick(self.pool) for _ in range(self.pick([1, 1, 2, 2, 3]))]
+        if not any(INT in type_.paths_to for type_ in types) and self.chance(0.6):
+            types.append(INT)
         result = self.pick(types if self.chance(0.5) else self.pool)
         if self.chance(0.15):
             result = tuple_of(result, self.pick(types))

@@ -27,16 +27,17 @@ _SHAPES = ["record"] * 3 + ["map"] * 3 + ["big_map", "variant", "list"] * 2
 _SHAPES += ["option", "tuple", "set", "function"]
 
 
-def generate(seed: int) -> Code:
-    """The same seed gives the same contract. Most are small, because most faults show in those."""
+def generate(seed: int, size: int | None = None) -> Code:
+    """The same seed gives the same contract. Unless told, its size is from 0 to 5, mostly small."""
     forget_types()
-    return _Programs(seed).contract()
+    return _Programs(seed, size).contract()
 
 
 class _Programs(Statements):
-    def __init__(self, seed: int):
+    def __init__(self, seed: int, size: int | None):
         super().__init__(seed)
-        self._size = self.pick([1] * 12 + [2] * 6 + [3, 5])
+        usual = self.pick([0] * 22 + [1] * 12 + [2] * 4 + [3, 5])
+        self._size = usual if size is None else size
         self._declarations = []
 
     def contract(self) -> Code:
@@ -56,7 +57,7 @@ class _Programs(Statements):
             value = self.expression(type_, scope, 0)
             self._declarations.append(fill(f"const {name} : {type_} = $", value))
             scope.bind(name, Name(type_))
-        for _ in range(self.random.randint(0, self._size + self.chance(0.4))):
+        for _ in range(self.random.randint(0, self._size + self.chance(0.5))):
             length = self.pick([0, 1, 2, 2 + self._size])
             self._declarations.append(self.function(scope, length, self.pick([0, 1, 1])))
         if self.chance(0.1):
@@ -79,7 +80,7 @@ class _Programs(Statements):
             inner = scope.inner([("given", Name(type_))])
             own = [name for name, caller in zip(calls, callers, strict=True) if caller == label]
             results = [optional(self.result_of(name, inner, 1), ";\n") for name in own]
-            length = self.random.randint(0 if own else 1, 1 + self._size)
+            length = self.random.randint(0 if own else 1, max(2, 1 + self._size))
             body = self.instructions(inner, length, self.pick([1, 1, 2]), scope)
             arms.append(fill(f"| {label} (given) -> {{\n$$}}\n", Code(results), body))
         after = self.instructions(scope, self.pick([0, 0, 0, 1]), 1, start)

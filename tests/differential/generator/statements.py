@@ -21,23 +21,23 @@ class Statements(Functions):
         super().__init__(seed)
         self._statements = self.tastes(
             {
-                "_declaration": 5,
+                "_declaration": 4,
                 "_destructuring": 1,
                 "_named_result": 5,
                 "_local_function": 0.8,
-                "_edit_entry": 2,
+                "_edit_entry": 4,
                 "_assignment": 6,
                 "_accumulation": 6,
                 "_exchange": 0.7,
-                "_keyed_change": 4,
+                "_keyed_change": 6,
                 "_patch": 1,
-                "_guard": 10 * self.risk,
-                "_if": 3,
-                "_case": 2,
+                "_guard": 15 * self.risk,
+                "_if": 9,
+                "_case": 4,
                 "_while": 0.8,
                 "_for": 0.8,
-                "_for_each": 1.5,
-                "_tickets": 0.3,
+                "_for_each": 2,
+                "_tickets": 0.2,
                 "again": 5,
             }
         )

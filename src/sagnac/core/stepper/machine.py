@@ -8,6 +8,7 @@ A method that applies a rule calls `_step` once; every other move leaves that te
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 from typing import Any
 
 from sagnac.core import terms as c
@@ -48,6 +49,8 @@ from sagnac.source.diagnostics import Refusal
 # Called before each step with its rule and the part that reduces, which may have free variables.
 Observer = Callable[["Machine", str, Term], None]
 
+_captured_by = lru_cache(maxsize=1024)(free_variables)
+
 
 class Machine:
     """Runs terms one after another in one environment, all within one limit on steps."""
@@ -61,7 +64,6 @@ class Machine:
         self._world = world
         self._limit = limit
         self._spent = 0
-        self._free: dict[c.Lambda, tuple[Variable, ...]] = {}
         self._unrolled: dict[c.While, Term] = {}
         self._iteration_arms: dict[tuple[c.Pattern, Term], tuple[c.Arm, c.Arm]] = {}
 
@@ -114,9 +116,7 @@ class Machine:
         return self._world.read(term)
 
     def _start_lambda(self, term: c.Lambda) -> Term:
-        free = self._free.get(term)
-        if free is None:
-            free = self._free[term] = free_variables(term)
+        free = _captured_by(term)
         if any(variable.mutable for variable in free):
             self._step("E-CAPTURE", term)
         captured = {variable: self._value_of(variable) for variable in free}
