@@ -60,6 +60,10 @@ def continue_(span: Span | None = None) -> Term:
     return Builtin(_CONTINUE, (), t.UNIT, span)
 
 
+def is_return(term: Let | Term) -> bool:
+    return isinstance(term, Builtin) and term.name == _RETURN
+
+
 def function_body(statements: Sequence[Let | Term], end: Term | Type) -> Term:
     """The value of a function whose statements may leave early, as plain core.
 

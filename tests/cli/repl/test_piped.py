@@ -140,12 +140,17 @@ def test_a_runtime_error_in_a_file_says_where(tmp_path):
             "pascaligo",
             "function main (const p : int; const s : int) is ((nil : list (operation)), p + s)",
         ),
-        ("archetype", "archetype a\nvariable s : int = 0\nentry add(p : int) { s += p }"),
+        ("archetype", "variable s : int = 0\nentry add(p : int) { s += p }"),
     ],
 )
 def test_michelson_alone_shows_the_contract(language, declaration):
     ran = repl(language, declaration, ":michelson")
     assert ("storage int" in ran.out, "ADD" in ran.out, ran.err) == (True, True, "")
+
+
+def test_an_archetype_header_may_come_late_and_a_record_may_follow_a_declaration():
+    lines = ["record r { a : nat; b : nat }", "{ a = 1; b = 2 }.b", "archetype late", "1;"]
+    assert repl("archetype", *lines) == (0, "2\n1\n", "")
 
 
 def test_michelson_takes_the_values_of_variables():

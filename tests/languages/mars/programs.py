@@ -165,6 +165,18 @@ class Generator:
             )
             write(f"{pattern} = {self.expression(type_, ready)}")
             return ready | bound
+        if kind == "while" and "l0" in ready and self.random.random() < 0.6:
+            # A list's traversal, which becomes a loop over the list unless it is disturbed.
+            lines = len(self.lines)
+            write("while 1:")
+            write(" switch l0:")
+            write("  case Nil:")
+            write(f"   return {self.expression(self.storage, ready)}")
+            write("  case Cons(n2, l0):")
+            self.block(depth + 3, ready | {"n2"})
+            if not any("l0" in line.partition(" = ")[0] for line in self.lines[lines + 5 :]):
+                return None
+            del self.lines[lines:]  # it might never end
         if kind == "while":
             write(f"turns{depth} = {self.expression(NUM, ready)} % 3")
             write(f"while turns{depth}:")

@@ -107,6 +107,27 @@ def test_a_closure_keeps_the_values_that_it_was_given():
     assert agreed(procedure(body, STEP), [("1", "5"), ("0", "5")]) == ["5", "1"]
 
 
+@pytest.mark.parametrize(
+    ("at_end", "each", "result", "iterates"),
+    [
+        ("return s", "s = s * 10 + x", "123", True),
+        ("return s + length(p)", "s = s + x", "6", True),
+        ("return s", "s = s * 10 + length(p)", "210", False),
+        ("return s", "s = s + x\n      p = Nil", "1", False),
+        ("return s", "if x == 2:\n        return 9", "9", False),
+        ("if s > 7:\n        return s\n      p = Cons(1, Nil)", "s = s + x", "8", False),
+    ],
+)
+def test_a_plain_traversal_is_a_loop_over_the_list(at_end, each, result, iterates):
+    body = (
+        f"while 1:\n  switch p:\n    case Cons(x, p):\n      {each}\n    case Nil:\n      {at_end}"
+    )
+    text = procedure(body, "step(p :: List(Num), s :: Num) :: Num")
+    assert agreed(text, [("range(1, 4)", "0")]) == [result]
+    script = units.load(source(text), Options()).compile("step")
+    assert ("LOOP" not in to_line(script.written)) == iterates
+
+
 def test_a_constant_fails_only_where_it_is_used():
     text = 'def k :: Num = error("k")\n' + procedure("if p:\n  return k\nreturn s", STEP)
     assert agreed(text, [("0", "4"), ("1", "4")]) == ["4", '"k"']

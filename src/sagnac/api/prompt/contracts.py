@@ -27,9 +27,9 @@ class _Language(Struct, frozen=True):
     prompt: str
     comment: str
     declaration: str
-    """Matches the start of a declaration, and captures its name if it has one."""
-    shadows: bool
-    """Whether a name may be declared again. If not, the prompt replaces the earlier entry."""
+    """Matches the start of a declaration, and captures a name that cannot be declared twice."""
+    header: str | None
+    """The word that a file starts with, in a language whose files are each one contract."""
 
 
 _LANGUAGES = {
@@ -37,18 +37,18 @@ _LANGUAGES = {
         "ligo> ",
         r"//.*|\(\*(?s:.*?)(?:\*\)|\Z)",
         r"(?:const|var|type)\b|(?:function|recursive|module|procedure|entrypoint)\s+[@\w]|\[@|#",
-        shadows=True,
+        header=None,
     ),
     "archetype": _Language(
         "arl> ",
         r"//.*|/\*(?s:.*?)(?:\*/|\Z)|\(\*(?s:.*?)(?:\*\)|\Z)",
         r"(?:archetype|import|constant|variable|enum|states|asset|record|event|entry|transition"
         r"|getter|function|(?:onchain\s+|offchain\s+)*view)\b\s*(\w*)",
-        shadows=False,
+        header="archetype",
     ),
 }
 _STRING = r'"(?:[^"\\\n]|\\.)*"?'
-_CONTINUATION = r"[ \t|{}]|(?:with|end|block|begin)\b"
+_CONTINUATION = r"[ \t|]|(?:with|else|initialized)\b"
 # How the lexers report what may yet be closed on a later line.
 _LEFT_OPEN = r"never closed|not closed with"
 
@@ -95,21 +95,22 @@ class ContractPrompt(Session):
         if self._declared_name(entry.text) is not None:
             yield from guarded(self._declare, entry)
         elif self._code(entry.text):
-            yield from guarded(self._evaluate, entry)
+            expression = Source(entry.name, entry.text.rstrip().removesuffix(";"))
+            yield from guarded(self._evaluate, expression)
 
     def load(self, file: Source) -> Collection[Diagnostic]:
         """A file that is loaded again takes the place of its earlier text."""
         path = os.path.realpath(file.name)
         new = _Part(file, is_file=True)
-        if self._language.shadows:
+        if self._language.header is None:
             parts = [
                 new if part.is_file and os.path.realpath(part.source.name) == path else part
                 for part in self._parts
             ]
             parts += [] if new in parts else [new]
         else:
-            # An Archetype file is a whole contract, whose header must come first.
-            parts = [new, *[part for part in self._parts if not part.is_file]]
+            typed = [part for part in self._parts if not (part.is_file or self._is_header(part))]
+            parts = [new, *typed]
         folders = dict.fromkeys(
             [os.path.dirname(file.name) or ".", *self._unit.options.include_dirs]
         )
@@ -128,6 +129,9 @@ class ContractPrompt(Session):
         """The text from its first token on."""
         return re.sub(rf"\A(?:\s|{self._language.comment})*+", "", text)
 
+    def _is_header(self, part: _Part) -> bool:
+        return re.match(rf"{self._language.header}\b", self._code(part.source.text)) is not None
+
     def _declared_name(self, entry: str) -> str | None:
         found = re.match(self._language.declaration, self._code(entry))
         return found and "".join(found.groups())
@@ -144,6 +148,10 @@ class ContractPrompt(Session):
         return self._adopt(parts if new in parts else [*parts, new], self._unit.options)
 
     def _adopt(self, parts: Sequence[_Part], options: Options) -> list[Diagnostic]:
+        if self._language.header:
+            headed = [part for part in parts if self._is_header(part)]
+            default = _Part(Source("<prompt>", f"{self._language.header} prompt"), is_file=False)
+            parts = [(headed or [default])[-1], *[part for part in parts if part not in headed]]
         whole = Source("<prompt>", "".join(f"{part.source.text}\n" for part in parts))
         with _relocating(whole, parts):
             unit = units.load(whole, options)

@@ -29,7 +29,7 @@ class Operations:
         """`//` or `%`. For a positive divisor they are the two results of `EDIV`."""
         floors = operator == "//"
         if isinstance(right, c.Literal) and isinstance(right.value, int) and right.value > 0:
-            quotient_and_rest = _ediv(left, right, span)
+            quotient_and_rest = b.unwrap(b.builtin("EDIV", left, right, span=span), b.UNIT, span)
             if floors:
                 return b.access(quotient_and_rest, 0, span)
             return b.builtin("INT", b.access(quotient_and_rest, 1, span), span=span)
@@ -142,8 +142,8 @@ def _refuse_functions(type_: t.Type, span: Span) -> None:
             pending += part.args
 
 
-def _ediv(left: c.Term, right: c.Term, span: Span | None = None) -> c.Term:
-    return b.unwrap(b.builtin("EDIV", left, right, span=span), "division by zero", span)
+def _ediv(left: c.Term, right: c.Term) -> c.Term:
+    return b.unwrap(b.builtin("EDIV", left, right), "division by zero")
 
 
 def _by_sign_of(divisor: c.Term, value: c.Term) -> c.Term:

@@ -17,6 +17,7 @@ from sagnac.core import types as t
 from sagnac.languages.mars.chain import data
 from sagnac.languages.mars.chain.data import Instance, off_chain
 from sagnac.languages.mars.chain.expressions import ExpressionLowering, whole
+from sagnac.languages.mars.chain.traversals import as_traversal
 from sagnac.languages.mars.checker.definitions import Procedure, called_library_name
 from sagnac.languages.mars.checker.statements import assigned_names
 from sagnac.languages.mars.checker.types import Constructor
@@ -51,7 +52,7 @@ class BodyLowering(ExpressionLowering):
 
     def _statements(self, statements: Sequence[tree.Statement], items: _Items) -> _Items:
         for statement in statements:
-            if isinstance(statement, tree.If | tree.Switch):
+            if isinstance(statement, tree.If | tree.Switch) and statement is not statements[-1]:
                 for name in statement.sets:
                     if name not in self.variables:  # or it also outlasts an enclosing statement
                         variable = self._declare(name, statement.span, ahead=True)
@@ -96,7 +97,8 @@ class BodyLowering(ExpressionLowering):
                     result = b.if_(test, body, result, span)
                 return [result]
             case tree.While(condition=condition, body=repeated):
-                return [c.While(self.condition(condition), self._arm(repeated).body, t.UNIT, span)]
+                test, turn = self.condition(condition), self._arm(repeated).body
+                return as_traversal(test, turn, span) or [c.While(test, turn, t.UNIT, span)]
             case tree.Switch(subject=subject, cases=cases):
                 matched = self.expression(subject)
                 chosen = [self._arm(case.body, case.pattern) for case in cases if case.reachable]
