@@ -25,6 +25,12 @@ from sagnac.source.text import Span
 
 # Far above Michelson's limit, since a function's type need not reach the script.
 MAX_TYPE_NODES = 25 * MAX_SIZE
+# A few polymorphic functions that call each other can ask for any number of copies.
+MAX_INSTANCES = 1000
+
+
+def too_many_instances(span: Span) -> Refusal:
+    return Refusal.at(span, f"this function is used at more than {MAX_INSTANCES} different types")
 
 
 def too_large(span: Span | None) -> Refusal:

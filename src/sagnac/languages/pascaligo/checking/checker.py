@@ -24,6 +24,7 @@ from sagnac.languages.pascaligo.checking.types import (
     tuple_of,
     unknowns,
 )
+from sagnac.languages.pascaligo.core_types import MAX_INSTANCES, too_many_instances
 from sagnac.languages.pascaligo.dialects import FALLBACKS, Dialect
 from sagnac.languages.pascaligo.library import library_modules
 from sagnac.languages.pascaligo.printing import describe
@@ -200,6 +201,8 @@ class Checker(InstructionChecker):
             if not unknowns(demand.type).isdisjoint(parameters):
                 distinct.setdefault((demand.test, describe(demand.type, None)), demand)
         symbol.demands = list(distinct.values())
+        if len(distinct) > MAX_INSTANCES:
+            raise too_many_instances(symbol.span)
 
     def declare_module(self, node: tree.ModuleDeclaration) -> None:
         self.check_attributes(node.attributes, "declaration")

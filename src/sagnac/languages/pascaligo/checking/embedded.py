@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from sagnac.core import types as core
 from sagnac.core.layout import stack_type
 from sagnac.languages.pascaligo.syntax import tree
-from sagnac.michelson.micheline import Seq
+from sagnac.michelson.micheline import Node, Seq
 from sagnac.michelson.parser import parse_expression
 from sagnac.source.diagnostics import Diagnostic, Diagnostics, Refusal
 from sagnac.source.text import Source, Span
@@ -39,6 +39,15 @@ def read_code(node: tree.Michelson, diagnostics: Diagnostics) -> Seq | None:
     return code
 
 
+def _expanded(code: Seq, constants: Sequence[str]) -> Node:
+    from sagnac.michelson.checker.constants import expand_constants, register
+
+    table: dict[str, Node] = {}
+    for text in constants:
+        register(table, parse_expression(Source("<constant>", text)))
+    return expand_constants(code, table)[0]
+
+
 def code_test(
     node: tree.Michelson, legacy: bool, constants: Sequence[str]
 ) -> Callable[[core.Type, Span], None]:
@@ -50,7 +59,7 @@ def code_test(
         assert node.code is not None
         parameter, result = map(stack_type, type_.args)
         try:
-            after = check_code(node.code, [parameter], legacy=legacy).after
+            after = check_code(_expanded(node.code, constants), [parameter], legacy=legacy).after
         except Refusal as refusal:
             raise Refusal(_relocated(refusal, node.origin, span)) from None
         if after is not None and list(after) != [result]:

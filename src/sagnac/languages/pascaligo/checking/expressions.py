@@ -159,13 +159,13 @@ class ExpressionChecker(DataChecker):
         parameter, result = callee.args
         if not self._takes_this_many(node, resolve(parameter)):
             parameter = Hole()
-        # The result may tell the argument's type, as in `Set.add ("tz1…", Set.empty)`.
+        # The result may tell the argument's type, as an expected `set (address)` does for `Set.add`.
         if not result.closed and not own_steps:
             unify(result, expected)
         self.check(node.argument, parameter)
         for step in own_steps:
             self.wait(step)
-        self.agree(result, expected, node.span)
+        self.agree(self.bounded(result, node.span), expected, node.span)
 
     def _curried_call(self, node: tree.Call, callee: Named, expected: Type) -> bool:
         """With currying: too few arguments, or several for a function that takes one at a time."""

@@ -78,6 +78,8 @@ def _converted(written: int | str | bytes, wanted: str) -> Scalar:
             check_value(Bytes(written), stack_type(basic(wanted)))
         except Refusal as refusal:
             raise ValueError(refusal.errors[0].message) from None
+        if wanted == "bls12_381_fr":
+            return written.ljust(32, b"\0")
         value = decode(Bytes(written), basic(wanted))
         assert isinstance(value, Literal)
         return value.value

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache, partial
+from itertools import islice
 
 from sagnac.core import types as core
 from sagnac.languages.options import Options
@@ -25,6 +26,7 @@ from sagnac.languages.pascaligo.checking.types import (
     Row,
     Type,
     kind_of,
+    node_count,
     resolve,
     substitute,
     unknowns,
@@ -39,6 +41,8 @@ from sagnac.source.diagnostics import Diagnostics, Refusal, did_you_mean
 from sagnac.source.text import Span
 
 MAX_ERRORS = 100
+# How many earlier types with the same names are tried, so that time stays linear.
+MAX_CANDIDATES = 64
 
 # A step of inference that needs a type which is not known yet. It tells whether it is done, and
 # it must finish, by a default or with an error, when its argument is true.
@@ -97,7 +101,9 @@ class State:
         return self.dialect.has(feature)
 
     def unknown(self, what: str, name: Word, known: Iterable[str]) -> None:
-        self.error(name.span, f"there is no {what} `{name.text}`", did_you_mean(name.text, known))
+        # Looking for a near name takes time, and later errors often follow from the first.
+        hint = did_you_mean(name.text, known) if self.diagnostics.error_count < 10 else None
+        self.error(name.span, f"there is no {what} `{name.text}`", hint)
 
     def agree(self, found: Type, expected: Type, span: Span, what: str = "this") -> bool:
         found, expected = resolve(found), resolve(expected)
@@ -122,7 +128,7 @@ class State:
         return False
 
     def bounded(self, type_: Type, span: Span) -> Type:
-        if type_.size > MAX_TYPE_NODES:
+        if node_count(type_, {}) > MAX_TYPE_NODES:
             raise too_large(span)
         return type_
 
@@ -210,7 +216,7 @@ class State:
     def candidates(self, entries: Sequence[tuple[TypeDefinition, Region]]) -> Iterable[Row]:
         """Declared types, newest first, and those in scope before those of other modules."""
         for wanted in (True, False):
-            for definition, region in reversed(entries):
+            for definition, region in islice(reversed(entries), MAX_CANDIDATES):
                 if region.open == wanted:
                     row = instance(definition)
                     assert isinstance(row, Row)

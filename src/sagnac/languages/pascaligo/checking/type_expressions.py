@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from sagnac.languages.pascaligo.checking import layouts
 from sagnac.languages.pascaligo.checking.scope import Region, TypeDefinition
-from sagnac.languages.pascaligo.checking.state import State
+from sagnac.languages.pascaligo.checking.state import MAX_CANDIDATES, State
 from sagnac.languages.pascaligo.checking.types import (
     ATOMS,
     UNIT,
@@ -236,13 +236,12 @@ class TypeChecker(State):
     def open_row(self, kind: str, names: tuple[str, ...], args: Sequence[Type]) -> Row:
         """A row that is laid out as its use asks, or else as the last declared type like it."""
         row = Row(kind, names, args, Arrangement())
-        declared = self.rows.get(names, [])
-        count = len(declared)
+        declared = self.rows.get(names, [])[-MAX_CANDIDATES:]
 
         def close() -> None:
             arrangement = row.arrangement.settled()
             if arrangement.plain is None:
-                twin = self.twin(row, declared[:count])
+                twin = self.twin(row, declared)
                 arrangement.same_as = twin.arrangement if twin else layouts.arrange(kind, names)[1]
 
         self.last_steps.append(close)

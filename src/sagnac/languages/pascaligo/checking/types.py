@@ -172,6 +172,16 @@ def substitute(type_: Type, given: Mapping[Parameter, Type]) -> Type:
     return visit(type_) if given else type_
 
 
+def node_count(type_: Type, known: dict[Type, int]) -> int:
+    """The size of a type now that holes in it have been filled."""
+    type_ = resolve(type_)
+    if type_.closed or isinstance(type_, Hole | Parameter):
+        return type_.size
+    if type_ not in known:
+        known[type_] = 1 + sum([node_count(arg, known) for arg in type_.args])
+    return known[type_]
+
+
 def unknowns(type_: Type) -> set[Hole | Parameter]:
     """The holes and parameters in a type."""
     found: set[Hole | Parameter] = set()

@@ -17,7 +17,7 @@ from sagnac.core import types as core
 from sagnac.core.terms import Let, Term, Variable
 from sagnac.languages.pascaligo.checking.scope import Symbol
 from sagnac.languages.pascaligo.checking.types import Type
-from sagnac.languages.pascaligo.core_types import Converter
+from sagnac.languages.pascaligo.core_types import MAX_INSTANCES, Converter, too_many_instances
 from sagnac.languages.pascaligo.dialects import Dialect
 from sagnac.languages.pascaligo.library import Predefined
 from sagnac.languages.pascaligo.lowering.patterns import lower_pattern
@@ -120,6 +120,8 @@ class Bindings(ABC):
             return self._instance(declaration, instance)
         variable = slot.wanted.get(instance)
         if variable is None:
+            if len(slot.wanted) >= MAX_INSTANCES:
+                raise too_many_instances(symbol.span)
             type_ = self._converter(symbol, args).convert(symbol.type)
             variable = slot.wanted[instance] = Variable(symbol.name, type_, False, symbol.span)
         return build.var(variable, span)

@@ -58,6 +58,15 @@ class Reader:
             pass
         except Refusal as refusal:
             self.diagnostics.extend(refusal.diagnostics)
+        # The lexer's errors came first, wherever they are.
+        files = list(
+            dict.fromkeys(each.span and each.span.source for each in self.diagnostics.items)
+        )
+        self.diagnostics.items.sort(
+            key=lambda each: (
+                (files.index(each.span.source), each.span.start) if each.span else (0, 0)
+            )
+        )
         self.diagnostics.raise_errors()
         return result
 

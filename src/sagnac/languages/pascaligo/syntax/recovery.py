@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from sagnac.source.text import Span
 
-_CLOSERS = {"(": ")", "[": "]", "[%": "]", "{": "}", "begin": "end"}
+_CLOSERS = {"(": ")", "[": "]", "[%": "]", "{": "}", "begin": "end", "case": "of"}
 _COMPOUNDS = ("record", "list", "set", "map", "big_map")
 _DECLARATIONS = ("const", "function", "type", "<attribute>", "<import>")
 _DECLARING_WORDS = ("module", "recursive", "procedure", "entrypoint")
@@ -16,8 +16,6 @@ def _opens(kinds: list[str], index: int) -> str | None:
     if kind in _COMPOUNDS:
         literal = following not in ("[", "(") and kinds[index - 1] not in ("in", "from", ".")
         return "end" if literal else None
-    if kind == "of":
-        return "end" if following == "|" or following == "<constructor>" else None
     return _CLOSERS.get(kind)
 
 
@@ -46,6 +44,8 @@ def next_statement(
         if kind in pending:
             while pending.pop() != kind:
                 pass
+            if kind == "of" and kinds[index + 1] != "[":
+                pending.append("end")
         elif wanted := _opens(kinds, index):
             pending.append(wanted)
         index += 1
