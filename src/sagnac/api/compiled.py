@@ -22,6 +22,7 @@ class Compiled:
         self._unit = unit
         self._main = main
         self._script = unit.compile(main)
+        self._unoptimised: Seq | None = None
 
     def __repr__(self) -> str:
         return f"<Compiled {self._unit.source.name}: {self.size} bytes>"
@@ -82,6 +83,14 @@ class Compiled:
 
         text = Source("<parameter>", expression)
         return guarded(read_parameter, self._unit, self._main, text, entrypoint).node
+
+    def unoptimised_script(self) -> Seq | None:
+        """The tree in which every source line has code of its own, for `sagnac.testing`."""
+        if self._unoptimised is None and not self._unit.is_script:
+            from sagnac.codegen import compile_contract
+
+            self._unoptimised = guarded(compile_contract, self._unit.contract(self._main), False)
+        return self._unoptimised
 
     def initial_storage(self) -> Node | None:
         """The tree of the storage that the source states, if it does, for `sagnac.testing`."""

@@ -12,6 +12,7 @@ from sagnac.codegen import compile_term
 from sagnac.core.layout import decode, michelson_type, stack_type
 from sagnac.core.terms import Term
 from sagnac.languages.interface import Expression
+from sagnac.michelson.checker.typed import Block
 from sagnac.michelson.machine.calls import run_code
 from sagnac.michelson.micheline import Node, Prim, Seq
 from sagnac.michelson.unparse import to_micheline
@@ -41,18 +42,8 @@ def evaluate(
     unit: Unit, expression: Expression, settings: CallSettings | None = None, trusting: bool = False
 ) -> Evaluated:
     """Raises `Failed` if the expression does. With `trusting`, any contract asked for exists."""
-    term, type_ = expression.term, stack_type(expression.term.type)
-    code = compile_term(term, unit.options.optimise)
-    own = _own_parameter(unit, code)
-    try:
-        block = check_made_code(code, type_, unit, term.span or unit.start, own)
-    except InternalError:
-        if own is None:
-            raise
-        message = (
-            "this refers to its own contract, at a type that the file's contract does not have"
-        )
-        raise Refusal.at(term.span, message) from None
+    term = expression.term
+    _, block = compile_expression(unit, term)
     context = (settings or CallSettings()).context(unit.constants)
     if trusting:
         context = replace(context, chain=TrustingChain())
@@ -60,8 +51,25 @@ def evaluate(
     result = run_code(block, [], context)
     if result.failure:
         raise explain(result.failure, [term], unit.program.show)
-    node = to_micheline(result.value, type_, big_map_contents=True)
+    node = to_micheline(result.value, stack_type(term.type), big_map_contents=True)
     return Evaluated(expression, node, result.interpretation)
+
+
+def compile_expression(unit: Unit, term: Term) -> tuple[Seq, Block]:
+    """The code that leaves a closed term's value on an empty stack: as made, and as checked."""
+    code = compile_term(term, unit.options.optimise)
+    own = _own_parameter(unit, code)
+    try:
+        return code, check_made_code(
+            code, stack_type(term.type), unit, term.span or unit.start, own
+        )
+    except InternalError:
+        if own is None:
+            raise
+        message = (
+            "this refers to its own contract, at a type that the file's contract does not have"
+        )
+        raise Refusal.at(term.span, message) from None
 
 
 def _own_parameter(unit: Unit, code: Seq) -> Node | None:

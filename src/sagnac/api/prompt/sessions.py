@@ -77,15 +77,11 @@ class Session(ABC):
 
 
 def _michelson(unit: Unit, text: Source) -> str:
-    from sagnac.api.checking import check_made_code
-    from sagnac.codegen import compile_term
-    from sagnac.core.layout import stack_type
+    from sagnac.api.evaluating import compile_expression
 
     if not text.text.strip():
         return formats.write_script(unit.compile().written, "text")
-    term = unit.program.expression(text).term
-    code = compile_term(term, unit.options.optimise)
-    check_made_code(code, stack_type(term.type), unit, term.span or unit.start, None)
+    code, _ = compile_expression(unit, unit.program.expression(text).term)
     return formats.write_value(code, "text")
 
 
