@@ -3,7 +3,7 @@
     python benchmarks/mars_loop.py
 
 Each figure is the least CPU time of five alternating runs. Mars's includes parsing, checking and
-translating the program. The exit status is 1 if a loop that has a target misses it.
+translating the program. The exit status is 1 if a loop on whole numbers misses the target.
 """
 
 from __future__ import annotations

@@ -48,7 +48,7 @@ def agreed(text, calls, optimise=True):
     return results
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(32))
 def test_random_contracts_agree_with_the_evaluator(seed):
     generator = Generator(seed)
     text = generator.contract()

@@ -60,13 +60,9 @@ for _name in ("add", "sub", "mul", "truediv", "floordiv", "mod"):
 
 def divide(left: Num, right: Num) -> Num:
     """`left / right`, exact whenever the quotient of two whole numbers is whole."""
-    if isinstance(left, float) or isinstance(right, float):
-        return left / right
-    quotient, remainder = divmod(left, right)
-    if not remainder:
-        return quotient
-    if -_COARSE < quotient < _COARSE:
-        return _from_double(left / right)
+    if -_COARSE < left < _COARSE or isinstance(right, float):
+        result = left / right
+        return _from_double(result) if type(result) is float else result
     return _exactly(operator.truediv, left, right)
 
 
