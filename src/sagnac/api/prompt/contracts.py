@@ -19,7 +19,7 @@ from sagnac.api import units
 from sagnac.api.guarding import guarded
 from sagnac.api.prompt.sessions import Progress, Session, Syntax
 from sagnac.languages.options import Options
-from sagnac.source.diagnostics import Diagnostic, Refusal
+from sagnac.source.diagnostics import Diagnostic, InternalError, Refusal
 from sagnac.source.text import Source, Span
 
 
@@ -78,6 +78,8 @@ class ContractPrompt(Session):
                 guarded(units.load, source, self._unit.options)
             else:
                 guarded(lambda: units.load_nothing(self._unit.options).program.expression(source))
+        except InternalError:
+            return "finished"  # entering it will report the fault
         except Refusal as refusal:
             error = refusal.errors[0]
             at_end = (

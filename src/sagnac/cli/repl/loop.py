@@ -32,6 +32,8 @@ _ENTRY = "<prompt>"
 
 
 def run(language: str, file: str | None, options: Options) -> int:
+    if sys.stdin is None:
+        raise Refusal.at(None, "the prompt needs standard input, which is closed")
     session = open_session(language, options, sys.stdin.buffer, sys.stdout.buffer)
     at_terminal = sys.stdin.isatty() and sys.stdout.isatty()
     if file is not None and not _attempt(_load, session, file) and not at_terminal:
