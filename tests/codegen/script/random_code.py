@@ -42,12 +42,20 @@ _WORK = """
   | IF_NONE { PUSH bool True } { LEVEL ; COMPARE ; NEQ }
   | IF_NONE {} { DUP ; DIG 2 ; ADD ; SWAP ; DROP }
   | GE ; DUP 2 ; GT ; OR ; IF {} { NOW ; FAILWITH } | LT ; LOOP { NOW ; FAILWITH }
+  | PUSH nat 1 ; ADD | PUSH int 1 ; SWAP ; SUB | PUSH nat 2 ; MUL | PUSH int 2 ; MUL
+  | PUSH int 1 ; ADD
+  | IF { PUSH int 0 } { PUSH int 1 } | IF { PUSH nat 1 } { PUSH nat 0 }
+  | PUSH string "" ; COMPARE ; LT
+  | PUSH nat 3 ; SWAP ; EDIV ; IF_NONE { PUSH string "never" ; FAILWITH } { CDR }
   | UNIT ; PAIR | DROP ; UNIT | PUSH (pair string string) (Pair "tag" "another message")
   | LAMBDA nat nat { DUP ; DUP ; DROP ; MUL } ; SWAP ; EXEC
 """
 _FAILURES = """
     PUSH string "a rather long message" ; FAILWITH | PUSH string "another message" ; FAILWITH
   | PUSH nat 1 ; PUSH string "tag" ; PAIR ; FAILWITH | PUSH string "tag" ; PAIR ; FAILWITH
+  | PUSH string "only the owner of the contract may mint" ; FAILWITH
+  | PUSH string "only the owner of the contract may burn" ; FAILWITH
+  | PUSH string "not even the owner of the contract may burn" ; FAILWITH
   | DROP 2 ; DIG 2 ; FAILWITH | DUP 3 ; FAILWITH | SWAP ; DROP ; PAIR ; FAILWITH
 """
 # Longer pieces of work, with their operands from the top down, for the outliner to find.

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from sagnac.source.text import Span
 
 _UNIT = spelling.unit(None)
+_SAMPLE = 8
 # Labels of the shared value, of `Unit`, and of what the lambda gives when it has nothing to give.
 _SHARED, _NO_ARGUMENT, _NO_RESULT = -(10**9), -(10**9) - 1, 10**9
 
@@ -53,12 +54,19 @@ class Extraction:
         )
         if self.is_value:
             self.constants = dict.fromkeys(inputs, 0)
-        stack = model.block.stacks[model.core(length)[0]]
+        self._model, self._inputs = model, inputs
+        stack = model.stack_before()
+        later = model.block.stacks[model.extent(length)[1]]
         arguments = [value for value in inputs if value not in self.constants]
-        arguments.sort(key=lambda value: stack.index(value) if value in stack else -1)
-        self._arguments = [model.met[value] for value in arguments]
+        # What is copied can come last at no cost. What is moved comes cheapest as it lies.
+        arguments.sort(key=lambda v: stack.index(v) if v in stack and v not in later else -1)
+        self._define(arguments)
 
-        body = self._body(model, inputs, tuple(arguments), made)
+    def _define(self, arguments: list[int]) -> None:
+        flow, model = self._flow, self._model
+        self._arguments = [model.met[value] for value in arguments]
+        made = self._values(model, self._results)
+        body = self._body(model, self._inputs, tuple(arguments), made)
         if self.is_value:
             self.definition, self.type = body, flow.types[made[0]]
             self.cost = sum(min(op.cost, COPY_COST) for op in body)
@@ -70,6 +78,24 @@ class Extraction:
         self.cost = ops.cost(self.definition) + ops.cost(body) - ops.size(body) * ops.BYTE
         for value, extra in self.constants.items():
             self.cost += extra - max(0, flow.constants[~value].cost - COPY_COST)
+
+    def reorder(self, sites: list[Site]) -> None:
+        """Tries other orders of the arguments, and keeps the best for these sites."""
+        first = list(self._values(self._model, self._arguments))
+        if len(first) < 2:
+            return
+        stack = self._model.block.stacks[self._model.core(self.length)[0]]
+        used = [value for value in self._inputs if value in first]
+        lying = sorted(used, key=lambda value: stack.index(value) if value in stack else len(stack))
+        best = None
+        for order in dict.fromkeys(map(tuple, (first, lying, used, first[::-1]))):
+            if list(order) != first:
+                self._define(list(order))
+            total = self.cost - sum(self.call(site, 0)[0] for site in sites[:_SAMPLE])
+            if best is None or total < best[0]:
+                best = total, self._arguments, self.definition, self.type, self.cost
+        assert best
+        _, self._arguments, self.definition, self.type, self.cost = best
 
     def _comb(self, values: Sequence[int]) -> Type:
         return types.pair(*[self._flow.types[value] for value in values]) if values else types.UNIT
@@ -148,12 +174,8 @@ class Extraction:
         if self.is_value:
             price, code, kept = use.cost, [use], before
         else:
-            goal = (*(arguments or (_NO_ARGUMENT,)), _SHARED, *kept)
-            price, code = self._moves(before, goal, span, (), use)
-            run = [
-                ops.pair(len(arguments), span),
-                ops.bare("EXEC", EFFECT, 2, self.type.args[1], span),
-            ]
+            price, code = self._hand_over(before, arguments, kept, use)
+            run = [ops.bare("EXEC", EFFECT, 2, self.type.args[1], span)]
             run.append(ops.failure("NEVER", span) if self._fails else ops.unpair(len(made), span))
             price += ops.cost(run)
             code += run
@@ -162,6 +184,21 @@ class Extraction:
             price += more
             code += moves
         return block.spent[end] - block.spent[start] - price, code
+
+    def _hand_over(
+        self, stack: Values, arguments: Values, kept: Values, use: Op
+    ) -> tuple[int, list[Op]]:
+        """Puts the argument on top of the lambda, which is fetched first or last."""
+        span = use.span
+        pair = ops.pair(len(arguments), span)
+        goal = (*(arguments or (_NO_ARGUMENT,)), _SHARED, *kept)
+        price, code = self._moves(stack, goal, span, (), use)
+        if len(arguments) > 1:
+            last = [use, ops.dig(1, span)]
+            other, moves = self._moves(stack, arguments + kept, span)
+            if other + ops.cost(last) < price:
+                return other + ops.cost(last) + pair.cost, [*moves, pair, *last]
+        return price + pair.cost, [*code, pair]
 
 
 def _survivors(before: Values, after: Values) -> Values:

@@ -70,7 +70,8 @@ class Op:
 
     It leaves all but the top `pops` values alone, and puts `pushes` values in their place.
     Instructions with equal keys are written alike. `type` is that of the value left on top, where
-    the operands do not tell it.
+    the operands do not tell it. `n` is its count; for arithmetic, whether the operands commute; for
+    `INT`, whether it converts a `nat`. `in_loop` is kept for arithmetic alone.
     """
 
     __slots__ = (
@@ -79,6 +80,7 @@ class Op:
         "blocks",
         "cost",
         "fails",
+        "in_loop",
         "key",
         "kind",
         "n",
@@ -119,6 +121,7 @@ class Op:
         self.blocks: tuple[list[Op], ...] = ()
         self.fails = False
         self.tidy = False
+        self.in_loop = False
 
 
 def _counted(

@@ -16,13 +16,15 @@ from sagnac.codegen.script import ops
 from sagnac.codegen.script.dataflow import Block, Flow
 from sagnac.codegen.script.extraction import Extraction
 from sagnac.codegen.script.ops import BYTE, Op
-from sagnac.codegen.script.pooling import HOT_SAVING, MOST_SHARED, Definition
+from sagnac.codegen.script.pooling import MOST_SHARED, Definition
 from sagnac.codegen.script.repeats import Repeat, Site, find_repeats, guess_gain
 from sagnac.codegen.script.signatures import Stack
 from sagnac.codegen.script.tidying import tidy
 from sagnac.michelson.types import MAX_SIZE
 
 _LEAST_GAIN = 2 * BYTE
+# Inside a loop, a stretch becomes a call only to save this much there.
+_HOT_SAVING = 20 * BYTE
 
 
 class _Call:
@@ -50,6 +52,7 @@ def outline(code: list[Op], stack: Stack) -> tuple[list[Op], dict[int, Definitio
     for index, (extraction, calls) in enumerate(_Chooser(flow).choose()):
         calls = [call for call in calls if not call.swallowed]
         if sum(call.saving for call in calls) > extraction.cost:
+            extraction.reorder([call.site for call in calls])
             definitions[index] = extraction.definition
             for call in calls:
                 edits.setdefault(call.site.block.number, []).append((call, extraction, index))
@@ -116,7 +119,7 @@ class _Chooser:
                 call.saving = extraction.call(call.site, 0)[0]
                 more = call.saving - sum(other.saving for other in inner)
                 slower = call.site.block.hot and not extraction.is_value
-                if more > 0 and (call.saving >= HOT_SAVING or not slower):
+                if more > 0 and (call.saving >= _HOT_SAVING or not slower):
                     gain += more
                     calls.append(call)
         return gain, calls

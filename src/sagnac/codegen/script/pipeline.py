@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from sagnac.codegen.script import ops
+from sagnac.codegen.script.affixes import split_messages
 from sagnac.codegen.script.branches import merge_branches
 from sagnac.codegen.script.finishing import finish
 from sagnac.codegen.script.ops import Op
@@ -112,6 +113,8 @@ def _shared(code: list[Op], stack: Stack) -> list[Op]:
     if definitions:
         calling = merge_branches(calling, stack)
     ways = [code, pool(calling, definitions)]
+    if (split := split_messages(calling)) is not calling:
+        ways.append(pool(split, definitions))
     if definitions and ops.size(code) < _SMALL:
         ways.append(pool(code, {}))
     return min(ways, key=ops.cost)

@@ -22,8 +22,8 @@ from sagnac.codegen.script.tidying import tidy
 # Code that pushes one value.
 Definition = list[Op]
 
-# Inside a loop, a place is made slower only to save this much.
-HOT_SAVING = 20 * BYTE
+# Inside a loop, a push becomes the slightly slower `DUP n` only to save this much.
+_HOT_SAVING = 12 * BYTE
 # Of lambdas, and of constants. Beyond some such number, `DUP n` is long and dear to check.
 MOST_SHARED = 48
 
@@ -50,7 +50,7 @@ def pool(code: list[Op], definitions: dict[int, Definition]) -> list[Op]:
 
 
 def _may_share(op: Op, hot: bool) -> bool:
-    return op.name == "SHARED" or op.cost - COPY_COST >= (HOT_SAVING if hot else BYTE)
+    return op.name == "SHARED" or op.cost - COPY_COST >= (_HOT_SAVING if hot else BYTE)
 
 
 def _is_hot(op: Op, block: list[Op], hot: bool) -> bool:

@@ -52,6 +52,7 @@ class Reader:
         self._rewrite_body = rewrite_body
         self._rewrite_script = rewrite_script
         self._signatures = signatures.signatures()
+        self._loops = 0
         self.deepest = 0
 
     def read(self, code: Node, stack: Stack) -> list[Op]:
@@ -94,7 +95,9 @@ class Reader:
             self._read(node.args[bad], starts[bad], blocks[bad])
             out.append(ops.nested(node.name, blocks, node.span))
             return self._read(node.args[good], starts[good], out)
+        self._loops += len(starts) == 1
         ends = [self._read(*each) for each in zip(node.args, starts, blocks, strict=True)]
+        self._loops -= len(starts) == 1
         op = ops.nested(node.name, blocks, node.span)
         out.append(op)
         return signatures.joined(op, stack, ends)
@@ -139,6 +142,7 @@ class Reader:
                 kind = PURE
             op = ops.bare(name, kind, pops, type_, span)
             op.n = _commutes(name, stack) or (name == "INT" and stack[0] is t.NAT)
+            op.in_loop = self._loops > 0
             return [op]
         if name in _EMPTY:
             type_ = t.make(_EMPTY[name], *map(read_type, args))

@@ -16,8 +16,8 @@ from sagnac.codegen.script.spelling import type_size
 
 _LONGEST = 64
 # A start this far inside a longer repeat is not tried.
-_SLACK = 4
-_WORK_PER_STEP = 12
+_SLACK = 6
+_WORK_PER_STEP = 20
 _CALL = 8 * BYTE
 
 

@@ -12,9 +12,10 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from sagnac.codegen.script import ops, rules, slots
+from sagnac.codegen.script import ops, rules, slots, spelling
 from sagnac.codegen.script.ops import BRANCH, COSTLY, SHUFFLE, SOURCE, Op
 from sagnac.codegen.script.runs import MIRRORED, squeeze
+from sagnac.michelson.micheline import Int
 
 _FAR = 48
 _NEAR = 12
@@ -41,8 +42,8 @@ class Router:
                 done = self._fetch_later(at) or (op.n == 1 and self._fetch_earlier(at))
             elif name == "DUG":
                 done = self._fetch_earlier(at)
-            elif name == "COMPARE":
-                done = self._compare_with_zero(at)
+            elif name in ("COMPARE", "ADD", "SUB", "MUL", "EDIV"):
+                done = self._constant_operand(at)
             else:
                 done = name == "IF" and (self._join_guards(at) or self._negate_both(at))
             changed |= done
@@ -200,15 +201,35 @@ class Router:
                     return self._replace(start, at + 1, [fetch, *over[0]])
         return False
 
-    def _compare_with_zero(self, at: int) -> bool:
-        """PUSH int 0 ; DUP 2 ; CAR ; COMPARE ; LT  ->  DUP ; CAR ; LT"""
+    def _constant_operand(self, at: int) -> bool:
+        """The second operand of `code[at]` may be a constant that makes for shorter code.
+
+        PUSH int 0 ; DUP 2 ; CAR ; COMPARE ; LT  ->  DUP ; CAR ; LT
+        """
         code = self.code
-        if at + 1 == len(code) or code[at + 1].name not in MIRRORED:
-            return False
+        op, following = code[at], code[at + 1] if at + 1 < len(code) else ops.NOTHING
         start, depth, passed = self._back(at, 1, _NEAR)
-        if not start or depth or not rules.is_zero(code[start - 1]):
+        if not start or depth or code[start - 1].name != "PUSH":
             return False
-        return self._replace(start - 1, at + 1, passed + rules.as_int(code[start - 1], code[at]))
+        push = code[start - 1]
+        if op.name == "EDIV":
+            return self._never_none(at + 1, push)
+        if op.name != "COMPARE":
+            short = rules.with_constant(push, op)
+        else:
+            short = rules.sign_against(push, op) if following.name in MIRRORED else None
+        return short is not None and self._replace(start - 1, at + 1, passed + short)
+
+    def _never_none(self, at: int, divisor: Op) -> bool:
+        """The failure after dividing by a constant other than zero needs no message."""
+        value = divisor.args[1]
+        if at == len(self.code) or not isinstance(value, Int) or not value.value:
+            return False
+        guard = self.code[at]
+        if guard.name != "IF_NONE" or not ops.fails(guard.blocks[0]):
+            return False
+        failure = [spelling.unit(guard.span), ops.failure("FAILWITH", guard.span)]
+        return self._replace(at, at + 1, [ops.rebuilt(guard, [failure, guard.blocks[1]])])
 
     def _join_guards(self, at: int) -> bool:
         """IF { fail } {} ; test ; IF { fail } {}  ->  test ; OR ; IF { fail } {}"""

@@ -8,11 +8,11 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from sagnac.codegen.script import ops, slots
+from sagnac.codegen.script import ops, slots, spelling
 from sagnac.codegen.script.ops import NOTHING, PURE, SHUFFLE, Op
 from sagnac.codegen.script.runs import MIRRORED, mirrored
-from sagnac.michelson.micheline import Int, Prim
-from sagnac.michelson.types import BOOL, INT, NAT
+from sagnac.michelson.micheline import Bytes, Int, Prim, String
+from sagnac.michelson.types import BOOL, BYTES, INT, NAT, STRING, Type
 
 Rule = Callable[..., list[Op] | None]
 
@@ -88,9 +88,14 @@ def truth(code: list[Op]) -> bool | None:
     return None
 
 
-def is_zero(op: Op) -> bool:
-    value = op.args[1] if op.name == "PUSH" else None
-    return isinstance(value, Int) and value.value == 0 and (op.type is INT or op.type is NAT)
+def integer(op: Op) -> int | None:
+    """The `int` or the `nat` that `op` pushes."""
+    value = op.args[1] if op.name == "PUSH" and (op.type is INT or op.type is NAT) else None
+    return value.value if isinstance(value, Int) else None
+
+
+def unary(name: str, type_: Type | None, at: Op) -> Op:
+    return ops.bare(name, PURE, 1, type_, at.span)
 
 
 def logical(name: str, at: Op) -> Op:
@@ -194,7 +199,7 @@ def _opposite_test(test: Op, _: Op) -> list[Op]:
 
 
 def opposite(test: Op) -> Op:
-    return ops.bare(_OPPOSITE[test.name], PURE, 1, BOOL, test.span)
+    return unary(_OPPOSITE[test.name], BOOL, test)
 
 
 @_row("NOT NOT")
@@ -205,25 +210,42 @@ def _double_negation(first: Op, _: Op) -> list[Op] | None:
 @_row(f"PUSH COMPARE {_TESTS}")
 def _against_constant(push: Op, compare: Op, test: Op) -> list[Op] | None:
     """PUSH nat 0 ; COMPARE ; LT  ->  INT ; GT"""
-    if is_zero(push):
-        return [*as_int(push, compare), mirrored(test)]
+    if (sign := sign_against(push, compare)) is not None:
+        return [*sign, mirrored(test)]
     if truth([push]) is not None and test.name in ("EQ", "NEQ"):
         return [] if truth([push]) == (test.name == "EQ") else [logical("NOT", test)]
     return None
 
 
-def as_int(zero: Op, at: Op) -> list[Op]:
-    """What turns a value of `zero`'s type into an integer of the same sign."""
-    if zero.type is INT:
+def sign_against(push: Op, at: Op) -> list[Op] | None:
+    """Code for an integer whose sign tells how a value compares with what `push` pushes."""
+    if push.name != "PUSH" or push.args[1] not in (Int(0), String(""), Bytes(b"")):
+        return None
+    convert = unary("INT", INT, at)
+    convert.n = 1
+    if push.type is STRING or push.type is BYTES:
+        return [unary("SIZE", NAT, at), convert]
+    return [] if push.type is INT else [convert] if push.type is NAT else None
+
+
+@_row("PUSH ADD|MUL")
+def with_constant(push: Op, op: Op) -> list[Op] | None:
+    """PUSH nat 1 ; ADD  ->  NOT ; ABS, since NOT x is -x - 1."""
+    value = integer(push)
+    # This form may run a few milligas slower than the addition.
+    if op.name == "ADD" and value == 1 and op.type in (NAT, INT) and not op.in_loop:
+        return [unary("NOT", INT, op), unary("ABS" if op.type is NAT else "NEG", op.type, op)]
+    if op.name == "SUB" and value == 1 and op.type is INT:
+        return [unary("NEG", INT, op), unary("NOT", INT, op)]
+    if push.type is not NAT:
+        return None
+    if (op.name, value) in (("ADD", 0), ("MUL", 1)):
         return []
-    op = ops.bare("INT", PURE, 1, INT, at.span)
-    op.n = 1
-    return [op]
-
-
-@_row("PUSH ADD")
-def _plus_zero(push: Op, _: Op) -> list[Op] | None:
-    return [] if is_zero(push) and push.type is NAT else None
+    if (op.name, value) != ("MUL", 2):
+        return None
+    add = ops.bare("ADD", op.kind, 2, op.type, op.span)
+    add.n = 1
+    return [ops.dup(1, op.span), add]
 
 
 @_row("INT SUB|NEG")
@@ -284,6 +306,21 @@ def _logic(branch: Op) -> list[Op] | None:
     return negate + (slots.beneath_top(other, both) if other else both)
 
 
+@_row("IF")
+def _one_or_zero(branch: Op) -> list[Op] | None:
+    """IF { PUSH nat 1 } { PUSH nat 0 }  ->  PUSH bool False ; COMPARE ; ABS"""
+    if any(len(block) != 1 for block in branch.blocks):
+        return None
+    (yes,), (no,) = branch.blocks
+    if {integer(yes), integer(no)} != {0, 1}:
+        return None
+    code = spelling.push(BOOL, Prim(str(integer(no) == 1)), branch.span)
+    code.append(ops.bare("COMPARE", PURE, 2, INT, branch.span))
+    if yes.type is NAT:
+        return [*code, unary("ABS", NAT, branch)]
+    return code if integer(no) else [*code, unary("NEG", INT, branch)]
+
+
 @_row("IF_NONE")
 def _equal_options(branch: Op) -> list[Op] | None:
     """IF_NONE { PUSH bool False } { SENDER ; COMPARE ; EQ }  ->  SENDER ; SOME ; COMPARE ; EQ"""
@@ -293,7 +330,7 @@ def _equal_options(branch: Op) -> list[Op] | None:
     other = some[:-2]
     if not is_expression(other) or not slots.through(other, 0, slots.skipping):
         return None
-    return [*other, ops.bare("SOME", PURE, 1, None, branch.span), *some[-2:]]
+    return [*other, unary("SOME", None, branch), *some[-2:]]
 
 
 @_row("IF|IF_NONE|IF_LEFT|IF_CONS|ITER")
