@@ -9,6 +9,7 @@ from sagnac.languages.archetype import model
 from sagnac.languages.archetype import types as t
 from sagnac.languages.archetype.checking import functions
 from sagnac.languages.archetype.checking.context import CHAIN_VALUES, Member, Place
+from sagnac.languages.archetype.checking.contracts import SANDBOX
 from sagnac.languages.archetype.checking.modules import Loader, require_header
 from sagnac.languages.archetype.model import Binding, Entry, Function, Module, Node
 from sagnac.languages.archetype.syntax import tree
@@ -38,7 +39,8 @@ class _Program(Program):
         self._diagnostics = Diagnostics()
         self._checker = Loader(options, self._diagnostics).check(source, parse_file(source))
         self._module = self._checker.module
-        self._parameters = dict(self._setting(*each) for each in options.parameters.items())
+        settings = [each for each in options.parameters.items() if each[0] != SANDBOX]
+        self._parameters = dict(self._setting(*each) for each in settings)
 
     def _setting(self, name: str, text: str) -> tuple[Binding, Node]:
         known = {parameter.name: parameter for parameter in self._module.parameters}

@@ -20,6 +20,8 @@ def storage_type(module: Module) -> Type:
     record = t.record_of("storage", names, types)
     if isinstance(record, t.Record) and len(names) > 1:
         record.shape = tuple(names)
+        if len(set(names)) < len(names):  # the unused copies in an originated contract
+            record.members = [f"{name}_{index}" for index, name in enumerate(names)]
     return record
 
 

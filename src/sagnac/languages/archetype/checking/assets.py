@@ -75,7 +75,8 @@ def require_iterable(source: Node) -> None:
 def in_hand(c: Context, asset: t.Asset) -> Iterator[None]:
     """A scope in which `the` is one of the assets, and its fields go by their bare names."""
     with c.scope():
-        c.shadow("the", Member(asset, -1, in_hand=True))
+        if not isinstance(c.names.get("the"), model.Binding):  # an enclosing `? :` keeps its own
+            c.shadow("the", Member(asset, -1, in_hand=True))
         for position, name in enumerate(asset.members):
             c.shadow(name, Member(asset, position, in_hand=True))
         yield

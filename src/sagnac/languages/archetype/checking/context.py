@@ -72,6 +72,7 @@ class Context(ABC):
         self.load_script = load_script
         self.metadata = Binding("metadata", t.applied("big_map", t.STRING, t.BYTES), "variable")
         self.uses_metadata = False
+        self.sandbox: str | None = None
         self.names = module.names
         self.names.update({type_.name: type_ for type_ in t.NAMED})
         self.names.update(CHAIN_VALUES, operations=model.OPERATIONS, metadata=self.metadata)

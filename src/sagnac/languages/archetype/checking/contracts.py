@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import re
 
+from msgspec.structs import replace
+
 from sagnac.languages.archetype import model
 from sagnac.languages.archetype import types as t
 from sagnac.languages.archetype.checking import functions, michelson
-from sagnac.languages.archetype.checking.context import Context, require_count
+from sagnac.languages.archetype.checking.context import Context, require_count, scalar
 from sagnac.languages.archetype.model import Entry, Function, Module, Node
 from sagnac.languages.archetype.syntax import tree
 from sagnac.languages.archetype.types import Type
@@ -15,6 +17,7 @@ from sagnac.source.diagnostics import Refusal, did_you_mean
 from sagnac.source.text import Span
 
 MAX_NAME = 31
+SANDBOX = "sandbox_exec_address"
 
 
 def stated_type(c: Context, e: tree.Form, quality: str | None = None) -> Type:
@@ -202,7 +205,7 @@ def create_contract(c: Context, e: tree.Call) -> Node:
             module = _imported(c, name)
             if module.script is None:
                 args += _parameters(c, module, given[3] if given[3:] else None, span)
-                return Node("create_contract", result, tuple(args), span, module)
+                return Node("create_contract", result, tuple(args), span, _originated(module, span))
             script = module.script
         case other:
             message = "expected an imported contract, the path of a `.tz` file or `michelson {...}`"
@@ -210,6 +213,48 @@ def create_contract(c: Context, e: tree.Call) -> Node:
     require_count(span, "create_contract", 4, len(given))
     args.append(_foreign(c, given[3], michelson.type_from(michelson.section(script, "storage"))))
     return Node("create_contract", result, tuple(args), span, script)
+
+
+def _originated(module: Module, span: Span) -> Module:
+    """A contract as `create_contract` makes it, which is not quite as it compiles alone.
+
+    The assets come first in its storage, after the parameters, and each leaves an unused copy in
+    its own place. The original compiler's views then read the copy, which never changes.
+    """
+    if any(_reads_assets(view.body, set()) for view in module.views):
+        message = f"`{module.name}` cannot be originated from source: a view reads its assets"
+        hint = 'compile it, and `import name from "file.tz"`'
+        raise Refusal.at(span, message, hint)
+    first = [binding for binding in module.storage if binding in module.parameters]
+    live = [binding for binding in module.storage if binding.kind == "asset"]
+    rest = [
+        replace(binding) if binding.kind == "asset" else binding
+        for binding in module.storage[len(first) :]
+    ]
+    return replace(module, storage=[*first, *live, *rest])
+
+
+def _reads_assets(node: Node, seen: set[Function]) -> bool:
+    if node.op == "call" and node.data not in seen:
+        seen.add(node.data)
+        if _reads_assets(node.data.body, seen):
+            return True
+    return node.type.name in t.KEY_SOURCES or any(_reads_assets(arg, seen) for arg in node.args)
+
+
+def sandbox_call(c: Context, e: tree.Call) -> Node:
+    """The operation that has a sandbox contract run a lambda on some tickets."""
+    if c.sandbox is None:
+        hint = f"give it with `--set {SANDBOX}=KT1...`"
+        raise Refusal.at(e.span, "this needs the address of the sandbox contract", hint)
+    tickets = t.list_of(t.applied("ticket", t.tuple_of((t.NAT, t.option(t.BYTES)))))
+    types = [t.applied("lambda", tickets, t.list_of(t.OPERATION)), tickets, t.TEZ]
+    code, given, amount = functions.arguments(c, e.function, e.arguments, types, e.span)
+    argument = model.product([given, code], e.span)
+    contract = _entrypoint(scalar(c.sandbox, t.ADDRESS, e.span), argument.type, "default", e.span)
+    if e.function.text != "sandbox_exec":
+        contract.args = contract.args[0], model.failure(e.span, "ERROR")
+    return Node("make_operation", t.OPERATION, (amount, contract, argument), e.span)
 
 
 def _parameters(

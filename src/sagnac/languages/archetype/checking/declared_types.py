@@ -33,11 +33,16 @@ def announce(c: Context, e: TypeDeclaration) -> t.Declared:
     if e.name is None:
         c.module.state = Binding("_state", declared, "state", name.span)
     c.declare(name, declared if e.name else c.module.state)
+    seen = set()
     for position, member in enumerate(members):
-        if declared.name != "event":
+        other = c.names.get(member.text)
+        if member.text in seen:
+            c.diagnostics.error(member.span, f"`{member.text}` is declared twice")
+        elif isinstance(other, Member) and other.owner.name == declared.name == "enum":
+            c.names[member.text] = Member(declared, position)
+        elif declared.name != "event":
             c.declare(member, Member(declared, position))
-        elif member.text in declared.members:
-            c.diagnostics.error(member.span, f"the field `{member.text}` is declared twice")
+        seen.add(member.text)
         declared.members.append(member.text)
     return declared
 

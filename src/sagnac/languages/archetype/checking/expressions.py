@@ -68,6 +68,8 @@ def _literal(c: Context, e: tree.Literal, hint: Type | None) -> Node:
 def _call(c: Context, e: tree.Call, hint: Type | None) -> Node:
     if e.function.text == "create_contract" and e.function.scope is None:
         return contracts.create_contract(c, e)
+    if e.function.text == "make_sandbox_exec_operation":
+        return contracts.sandbox_call(c, e)
     return functions.call(c, e, hint)
 
 

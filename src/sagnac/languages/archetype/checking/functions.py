@@ -20,6 +20,7 @@ from sagnac.languages.archetype.types import Type
 from sagnac.source.diagnostics import Refusal, did_you_mean
 from sagnac.source.text import Span
 
+_ON_CONTRACTS = ("create_contract", "sandbox_exec", "make_sandbox_exec_operation")
 CHANGING_METHODS = frozenset(
     ("add", "remove", "update", "put", "prepend", "reverse", "concat", "head", "tail")
 )
@@ -177,12 +178,14 @@ def built_in_names() -> list[str]:
     samples = [t.applied(kind, t.NAT) for kind in ("option", "set", "list")]
     samples += [t.applied(kind, pair, pair) for kind in ("map", "lambda")]
     methods = [name for each in (*samples, t.BOOL, t.NAT, t.TEZ) for name in _methods(each)]
-    return sorted({*_fixed(), *_GENERIC, *methods, "create_contract"})
+    return sorted({*_fixed(), *_GENERIC, *methods, *_ON_CONTRACTS})
 
 
 def call(c: Context, e: tree.Call, hint: Type | None) -> Node:
     name = e.function
     found = c.lookup(name, "function") if name.scope else c.names.get(name.text)
+    if isinstance(found, Member) and isinstance(hint, t.Enum) and name.text in hint.members:
+        found = Member(hint, hint.members.index(name.text))  # enums may share a case's name
     if isinstance(found, Function):
         if found.result is None:
             raise Refusal.at(e.span, f"`{name.text}` returns nothing, so it is not an expression")
@@ -241,9 +244,6 @@ def method_call(
 
 def _built_in(c: Context, e: tree.Call) -> Node:
     name, span = e.function.text, e.span
-    if name in ("sandbox_exec", "make_sandbox_exec_operation"):
-        message = f"`{name}` is not supported: it needs the address of a sandbox contract"
-        raise Refusal.at(span, message, "call that contract with `transfer ... call`")
     signatures = _fixed().get(name, [])
     if len(signatures) == 1:
         *types, result = signatures[0]

@@ -140,6 +140,9 @@ def _call(c: Context, e: tree.Call) -> Node:
     found = c.lookup(e.function, "function") if e.function.scope else c.names.get(e.function.text)
     if isinstance(found, Function) and found.result is None:
         return functions.function_call(c, found, e)
+    if e.function.text == "sandbox_exec":
+        c.note_effect(e.span)
+        return model.instruction("emit", e.span, contracts.sandbox_call(c, e))
     c.infer(e)
     raise Refusal.at(e.span, f"the value of `{e.function.text}` is not used")
 

@@ -7,7 +7,8 @@ import os
 from sagnac.languages.archetype import model
 from sagnac.languages.archetype import types as t
 from sagnac.languages.archetype.checking import declared_types, initial_values, michelson, routines
-from sagnac.languages.archetype.checking.context import BROKEN, Context, Member, Place
+from sagnac.languages.archetype.checking.context import BROKEN, CHAIN_VALUES, Context, Member, Place
+from sagnac.languages.archetype.checking.contracts import SANDBOX
 from sagnac.languages.archetype.checking.expressions import Checker
 from sagnac.languages.archetype.model import Binding, Module, Node
 from sagnac.languages.archetype.syntax import tree
@@ -34,6 +35,7 @@ class Loader:
         self.open_paths.append(os.path.realpath(source.name))
         module = Module(file.name.text if file.name else "", file.span)
         c = Checker(module, self.diagnostics, self._script)
+        c.sandbox = self.options.parameters.get(SANDBOX)
         try:
             for e in file.declarations:
                 if isinstance(e, tree.Import):
@@ -104,6 +106,8 @@ def _data(c: Context, file: tree.File) -> None:
     for index, e in enumerate(declarations):
         declared_here = types.get(index)
         if isinstance(e, tree.Typed):
+            if index < len(file.parameters) and e.name.text in CHAIN_VALUES:
+                c.names.pop(e.name.text)  # a parameter may take such a name over
             c.declare(e.name, BROKEN)
             with c.recovering():
                 kind = "constant" if e.constant else "variable"

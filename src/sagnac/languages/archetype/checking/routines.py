@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from sagnac.languages.archetype import model
 from sagnac.languages.archetype import types as t
-from sagnac.languages.archetype.checking import instructions
-from sagnac.languages.archetype.checking.context import BROKEN, Context, Member, Place
+from sagnac.languages.archetype.checking import instructions, tickets
+from sagnac.languages.archetype.checking.context import BROKEN, Context, Place
 from sagnac.languages.archetype.checking.contracts import MAX_NAME, chain_name
 from sagnac.languages.archetype.model import Binding, Entry, Function, Node, Section, Target
 from sagnac.languages.archetype.syntax import tree
@@ -38,6 +38,7 @@ def function(c: Context, e: tree.Function) -> Function:
         body = instructions.block(c, e.body)
     if result and c.diagnostics.error_count == errors and _has_result(body, False) is False:
         raise Refusal.at(e.name.span, f"`{name}` can end without a `return`")
+    tickets.require_single_use(body, keeps_storage=not is_view)
     keeps_effects = place.declares_effects or result is None
     if place.has_effects and not keeps_effects:
         message = f"what `{name}` changes in the storage is lost when it returns"
@@ -87,9 +88,10 @@ def entry(c: Context, e: tree.Entry) -> Entry:
                 c.shadow(section.label.text, BROKEN)
         if e.body:
             checked.body = instructions.block(c, e.body)
+            tickets.require_single_use(checked.body, keeps_storage=True)
         if e.origin:
             origins = [_state(c, state) for state in _alternatives(e.origin)]
-            checked.sections.append(Section("state is", e.origin.span, origins))
+            checked.sections.append(Section("from", e.origin.span, origins))
         for target in e.targets:
             condition = c.check(target.condition, t.BOOL) if target.condition else None
             effect = instructions.block(c, target.effect) if target.effect else nothing
@@ -115,10 +117,10 @@ def _alternatives(e: tree.Expression) -> list[tree.Expression]:
 
 
 def _state(c: Context, written: tree.Expression) -> Node:
-    found = c.lookup(written, "state") if isinstance(written, tree.Name) else None
-    if not (isinstance(found, Member) and c.module.state and found.owner is c.module.state.type):
+    state = c.infer(written, c.module.state.type if c.module.state else None)
+    if not (state.op == "case" and c.module.state and state.type is c.module.state.type):
         raise Refusal.at(written.span, "expected one of the contract's states")
-    return c.infer(written)
+    return state
 
 
 def _role(c: Context, written: tree.Expression) -> Node:

@@ -66,6 +66,10 @@ def expression(module: Module, parameters: Parameters, node: Node) -> Term:
 
 
 def initial_storage(module: Module, parameters: Parameters) -> Term:
+    stored = [each for each in module.parameters if each.is_stored]
+    absent = [each for each in stored if each not in parameters and each.value is None]
+    if absent:
+        raise functions.missing(absent)
     return _first_storage(_Lowering(module, parameters))
 
 

@@ -15,7 +15,7 @@ from sagnac.languages.archetype.lowering.context import Frame, Lowering, Routine
 from sagnac.languages.archetype.model import Binding, Function, Node
 from sagnac.languages.archetype.representation import core_type
 from sagnac.languages.archetype.types import Type
-from sagnac.source.diagnostics import Refusal
+from sagnac.source.diagnostics import Diagnostics, Refusal
 
 
 def body(low: Lowering, function: Function) -> Term:
@@ -113,13 +113,20 @@ def _partly_apply(low: Lowering, node: Node) -> Term:
     )
 
 
+def missing(parameters: list[Binding]) -> Refusal:
+    errors = Diagnostics()
+    for each in parameters:
+        hint = f"give it with `--set {each.name}=VALUE`"
+        errors.error(each.span, f"the parameter `{each.name}` needs a value", hint)
+    return Refusal(errors.items)
+
+
 def first_value(low: Lowering, binding: Binding) -> Node:
     """What a constant stands for, or what a variable holds at origination."""
     if binding not in low.first_values:
         value = low.parameters.get(binding) or binding.value
         if value is None:
-            hint = f"give it with `--set {binding.name}=VALUE`"
-            raise Refusal.at(binding.span, f"the parameter `{binding.name}` needs a value", hint)
+            raise missing([binding])
 
         def known(other: Binding) -> Node | None:
             is_global = other.is_stored or other.kind == "constant"

@@ -11,11 +11,14 @@ from sagnac.languages.archetype import model
 from sagnac.languages.archetype import types as t
 from sagnac.languages.archetype.model import Entry, Module, Node, Section
 
+# `no transfer` is written first, but checked after these three.
+_FIRST = {"sourced by": 0, "called by": 1, "state is": 2}
 _CALLERS = {"called by": ("SENDER", "INVALID_CALLER"), "sourced by": ("SOURCE", "INVALID_SOURCE")}
 
 
 def instructions(module: Module, entry: Entry) -> Node:
-    checks = [check for section in entry.sections if (check := _check(module, section))]
+    sections = sorted(entry.sections, key=lambda section: _FIRST.get(section.kind, len(_FIRST)))
+    checks = [check for section in sections if (check := _check(module, section))]
     effect = entry.body
     for target in reversed(entry.targets):
         assert module.state is not None
@@ -39,7 +42,7 @@ def _check(module: Module, section: Section) -> Node | None:
     elif kind in _CALLERS:
         who = model.chain(_CALLERS[kind][0], t.ADDRESS, span)
         tests, words = [_has_role(who, role) for role in values], (_CALLERS[kind][1],)
-    elif kind == "state is" and module.state:
+    elif kind in ("state is", "from") and module.state:
         state = model.read(module.state, span)
         tests, words = [_equal(state, value) for value in values], ("INVALID_STATE",)
     else:
