@@ -8,9 +8,23 @@ import pytest
 from sagnac.codegen import compile_contract
 from sagnac.michelson.printer import script_to_text
 from tests.cli.driver import sagnac
+from tests.corpus import ROOT
 from tests.differential.generator.programs import generate
 from tests.differential.judging import contract_of
 from tests.differential.mutation import mutated
+
+EXAMPLES = sorted(path for end in ("ligo", "arl", "mar") for path in ROOT.glob(f"examples/*.{end}"))
+
+
+def statuses_of_mutants(command, path, text, seed, count):
+    rng, statuses = random.Random(seed), []
+    for _ in range(count):
+        path.write_text(mutated(text, rng), "utf-8")
+        ran = sagnac(command, path)
+        assert ran.status in (0, 1), f"{ran.err}\n{path.read_text('utf-8')}"
+        assert ran.status == 0 or ("error: " in ran.err and path.name in ran.err and not ran.out)
+        statuses.append(ran.status)
+    return statuses
 
 
 def source_of(seed):
@@ -26,13 +40,13 @@ def script_of(seed):
     [("compile", "mutant.ligo", source_of), ("optimise", "mutant.tz", script_of)],
 )
 def test_a_mutant_is_accepted_or_refused_with_a_place(command, name, text_of, tmp_path):
-    path, statuses = tmp_path / name, Counter()
+    statuses = Counter()
     for seed in range(20):
-        rng, text = random.Random(seed), text_of(seed)
-        for _ in range(10):
-            path.write_text(mutated(text, rng), "utf-8")
-            ran = sagnac(command, path)
-            statuses[ran.status] += 1
-            assert ran.status in (0, 1), f"{ran.err}\n{path.read_text('utf-8')}"
-            assert ran.status == 0 or ("error: " in ran.err and name in ran.err and not ran.out)
+        statuses.update(statuses_of_mutants(command, tmp_path / name, text_of(seed), seed, 10))
     assert min(statuses[0], statuses[1]) > 10
+
+
+@pytest.mark.parametrize("example", EXAMPLES, ids=lambda path: path.name)
+def test_a_mutated_example_is_accepted_or_refused_with_a_place(example, tmp_path):
+    text = example.read_text("utf-8")
+    assert 1 in statuses_of_mutants("check", tmp_path / example.name, text, 0, 20)

@@ -9,7 +9,7 @@ from sagnac.core import build as b
 from sagnac.core import terms as c
 from sagnac.core import types as t
 from sagnac.core.printer import show_line
-from sagnac.core.stepper import frames, machine, reading
+from sagnac.core.stepper import frames, machine, reading, tracing
 from sagnac.core.stepper.running import Failure, evaluate
 from sagnac.core.stepper.tracing import split_declarations, trace
 from sagnac.core.stepper.values import Stuck
@@ -188,6 +188,21 @@ def test_an_endless_loop_is_refused():
         evaluate(forever, limit=500)
     with pytest.raises(Refusal, match="limit of 20 steps"):
         trace(forever, lambda _: None, limit=20)
+
+
+def test_a_term_that_keeps_growing_is_refused(monkeypatch):
+    monkeypatch.setattr(tracing, "_NODES_PER_STEP", 1)
+    endless = c.Lambda(x, add(1, call(f, x)), f.type, None, f)
+    with pytest.raises(Refusal, match="too large to show"):
+        trace(call(endless, 0), lambda _: None)
+
+
+def test_long_is_not_deep():
+    statements = [assign(v, add(v, 1)) for _ in range(10_000)]
+    program = block(let(v, 0), *statements, v)
+    verify_term(program)
+    assert show_line(program).count("v := v + 1;") == 10_000
+    assert show_line(evaluate(program)) == "10000"
 
 
 @pytest.mark.parametrize(("start", "name"), [(3, "MUL"), ("ab", "CONCAT")])

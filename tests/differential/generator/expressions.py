@@ -2,7 +2,7 @@
 
 from tests.differential.generator.basics import MESSAGES, Basics
 from tests.differential.generator.code import Code, fill, joined
-from tests.differential.generator.operators import always_useful, forms_giving
+from tests.differential.generator.operators import FALLIBLE, always_useful, forms_giving
 from tests.differential.generator.scopes import Function, Name, Scope
 from tests.differential.generator.types import BOOL, INT, NAT, UNIT, Type, option, tuple_of
 
@@ -11,6 +11,8 @@ _MATCHABLE = ("variant", "option", "list", "tuple", "record", "bool", "int", "na
 _ORDERED = ("int", "nat", "tez", "string", "timestamp", "address", "bytes")
 # With no variable of its own type at hand, a leaf can still be unknown to the compiler.
 _FROM_A_NUMBER = {BOOL: ["($ < 2)", "($ > 1)", "($ = 1)", "(3 <= $)"], NAT: ["abs ($)"]}
+_FROM_THE_CONTEXT = {"tez": ["amount", "balance"], "address": ["sender", "source"]}
+_BOTH_WAYS = {"int": "($ * 3 + $)", "nat": "($ * 2n + $)", "string": "($ ^ $)", "bool": "($ = $)"}
 _COMPARED = "two operands"
 
 
@@ -117,6 +119,8 @@ class Expressions(Basics):
             return Code([self.pick(self.pick_late(holders))])
         if type_ in _FROM_A_NUMBER and self.chance(0.6) and (numbers := scope.paths_to(INT)):
             return fill(self.pick(_FROM_A_NUMBER[type_]), self.pick(self.pick(numbers)))
+        if type_.kind in _FROM_THE_CONTEXT and self.chance(0.5):
+            return Code([f"Tezos.get_{self.pick(_FROM_THE_CONTEXT[type_.kind])} ()"])
         if depth < -2 and type_.kind not in ("record", "tuple"):
             return Code([self.constant(type_)])
         return self._construction(type_, scope, depth - 1) or Code([self.constant(type_)])
@@ -172,7 +176,17 @@ class Expressions(Basics):
         form = self.pick(self._forms[type_])
         if form.may_fail and not self.chance(2 * self.risk):
             return None
-        return fill(form.template, *[self.expression(arg, scope, depth) for arg in form.operands])
+        operands = [self.expression(arg, scope, depth) for arg in form.operands]
+        code = fill(form.template, *operands)
+        if form.operands[::-1] == form.operands and len(operands) == 2 and self.chance(0.2):
+            swapped = fill(form.template, *operands[::-1])
+            return fill(_BOTH_WAYS.get(type_.kind, "(block { const _ = $ } with $)"), code, swapped)
+        return code
+
+    def fallible(self, scope: Scope) -> Code:
+        """Something that fails for some inputs, and so must run even if nothing needs its value."""
+        template, *types = self.pick(FALLIBLE)
+        return fill(template, *[self.expression(type_, scope, 0) for type_ in types])
 
     def _call(self, type_: Type, scope: Scope, depth: int) -> Code | None:
         callees = [

@@ -138,6 +138,15 @@ _SCALAR_FORMS = {
     ],
 }
 
+FALLIBLE = [
+    ("($ + $)", TEZ, TEZ),
+    ("($ * $)", TEZ, NAT),
+    ("(0mutez * $)", NAT),
+    ("(1 / $)", INT),
+    ("Bitwise.shift_left (1n, $ * 100n)", NAT),
+    ("Option.unopt (is_nat ($))", INT),
+]
+
 
 def forms_giving(type_: Type, pool: list[Type]) -> list[Form]:
     """The forms whose result has this type and whose other types come from the pool."""

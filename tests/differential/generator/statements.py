@@ -32,6 +32,7 @@ class Statements(Functions):
                 "_keyed_change": 6,
                 "_patch": 1,
                 "_guard": 15 * self.risk,
+                "_unused": 1,
                 "_if": 9,
                 "_case": 4,
                 "_while": 0.8,
@@ -168,14 +169,22 @@ class Statements(Functions):
         return fill(f"patch {path} with record [$]", updates)
 
     def _guard(self, scope: Scope, depth: int) -> Code:
-        if self.chance(0.2):
-            return fill("const _ = $", self.value(self.pick([UNIT, TEZ, INT]), scope, depth))
+        if self.chance(0.1):
+            return fill("const _ = $", self.value(UNIT, scope, depth))
         test = self.condition(scope, 1)
         if self.chance(0.6):
             test = fill("($ and $)", test, self.condition(scope, 1))
         if self.chance(0.3):
             return fill("assert (not $)", test)
         return fill("if $ then $", test, self.failure(scope))
+
+    def _unused(self, scope: Scope, depth: int) -> Code:
+        """A value that is needed on one side of a test at most, but may fail before it."""
+        name, value = self.fresh("u"), self.fallible(scope)
+        if self.chance(0.5):
+            return fill("const _ = $", value)
+        template = f"const {name} = $; if $ then failwith ({name})"
+        return fill(template, value, self.condition(scope, 1))
 
     def _body(self, scope: Scope, depth: int, bindings=()) -> Code:
         return self.block(scope.inner(bindings), self.pick([1, 1, 1, 2, 3]), depth - 1, scope)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Sequence
 
+from msgspec import Struct
 from msgspec.structs import replace
 
 from sagnac.core import build
@@ -32,10 +33,18 @@ def closed(value: Term) -> Term:
     return _Reader({}, ()).term(value)
 
 
+class Reading(Struct, frozen=True):
+    """The whole term, the focus within it, and the congruences from the one to the other."""
+
+    whole: Term
+    focus: Term
+    congruences: list[str]
+    nodes: int
+
+
 def read_state(
     focus: Term, frames: Sequence[Frame], environment: Environment, declared: Collection[Variable]
-) -> tuple[Term, Term, list[str]]:
-    """The whole term, the focus within it, and the congruences from the one to the other."""
+) -> Reading:
     reader = _Reader(dict(environment), declared)
     part = whole = reader.term(focus)
     rules = []
@@ -53,7 +62,7 @@ def read_state(
             reader.hole = whole
             whole = reader.term(frame.around(whole))
             rules.append(congruence(frame))
-    return whole, part, rules[::-1]
+    return Reading(whole, part, rules[::-1], reader.nodes)
 
 
 class _Reader:
@@ -61,13 +70,13 @@ class _Reader:
         self.environment = environment
         self.hole: Term | None = None  # a part that has been read already
         self._declared = declared
-        self._nodes = 0
+        self.nodes = 0
 
     def term(self, term: Term) -> Term:
         if term is self.hole:
             return term
-        self._nodes += 1
-        if self._nodes > _MAX_NODES:
+        self.nodes += 1
+        if self.nodes > _MAX_NODES:
             raise Refusal.at(term.span, "the term has grown too large to show")
         match term:
             case c.Var(variable) if not variable.mutable and variable not in self._declared:

@@ -19,6 +19,8 @@ from sagnac.source.diagnostics import Refusal
 from sagnac.source.text import Source
 
 SHOWN_STEP_LIMIT = 10_000
+# A term that grows at each step would otherwise make the output quadratic.
+_NODES_PER_STEP = 100
 _RULE_COLUMN = 36
 
 
@@ -62,16 +64,19 @@ def trace(
 
     The declarations are evaluated first, unseen. They are the environment of E-VARIABLE.
     """
-    shown = 0
+    shown = nodes = 0
 
     def observe(machine: Machine, rule: str, focus: Term) -> None:
-        nonlocal shown
+        nonlocal shown, nodes
         shown += 1
         if shown > limit:
             raise Refusal.at(focus.span, f"evaluation passed the limit of {limit} steps")
-        state = machine.frames, machine.environment, machine.declared
-        whole, redex, congruences = read_state(focus, *state)
-        on_step(Step(whole, redex, (*congruences, rule)))
+        state = read_state(focus, machine.frames, machine.environment, machine.declared)
+        nodes += state.nodes
+        if nodes > _NODES_PER_STEP * max(limit, SHOWN_STEP_LIMIT):
+            hint = "a higher limit on steps also allows larger terms"
+            raise Refusal.at(focus.span, "this reduction is too large to show", hint)
+        on_step(Step(state.whole, state.focus, (*state.congruences, rule)))
 
     machine = Machine(world or World(), max(limit, STEP_LIMIT))
     try:
