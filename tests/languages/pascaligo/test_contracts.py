@@ -109,7 +109,8 @@ def test_combs_convert_both_ways() -> None:
 def test_annotations_do_not_make_types_differ() -> None:
     text = """
     type storage is list (michelson_pair (int, "a", nat, "b"))
-    function main (const p : int * nat; const s : storage) : list (operation) * storage is (nil, p # s)"""
+    function main (const p : int * nat; const s : storage) : list (operation) * storage is
+      (nil, p # s)"""
     assert "storage (list (pair (int %a) (nat %b)))" in script(text)
 
 
@@ -144,7 +145,8 @@ def test_events_keep_their_annotations_and_self_knows_its_entrypoints() -> None:
     text = """
     type event is record [[@annot:who] a : address; b : nat]
     function main (const _ : (Go of nat | Stop); const s : unit) is
-      (list [Tezos.emit ("%went", (record [a = Tezos.address (Tezos.self ("%stop")); b = 1n] : event));
+      (list [Tezos.emit ("%went",
+               (record [a = Tezos.address (Tezos.self ("%stop")); b = 1n] : event));
              Tezos.transaction (1n, 0tez, Tezos.self ("%go"))], s)"""
     found = script(text)
     assert "EMIT %went (pair (address %who) (nat %b))" in found

@@ -108,11 +108,13 @@ def test_an_incomplete_case_shows_what_is_missing(type_: str, arms: str, missing
 def test_tail_recursion_is_a_loop_and_other_recursion_works() -> None:
     text = """
     recursive function sum (const n : int; const total : int) : int is
-      case n of [ 0 -> total | -1 -> failwith ("low") | _ -> { const m = n - 1 } with sum (m, total + n) ]
+      case n of [ 0 -> total | -1 -> failwith ("low")
+                | _ -> { const m = n - 1 } with sum (m, total + n) ]
     recursive function last<a> (const xs : list (a); const x : a) : a is
       case xs of [ nil -> x | y # ys -> last (ys, y) ]
     function scaled (const k : int) is {
-      recursive function factorial (const n : int) : int is if n = 0 then k else n * factorial (n - 1)
+      recursive function factorial (const n : int) : int is
+        if n = 0 then k else n * factorial (n - 1)
     } with factorial (4)"""
     assert (
         value('(sum (100, 0), last (list ["a"; "b"], ""), scaled (2))', text) == '(5050, "b", 48)'

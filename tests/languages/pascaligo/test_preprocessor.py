@@ -54,7 +54,7 @@ def test_a_line_may_start_with_the_list_operator() -> None:
 
 def test_includes_are_relative_to_their_file_and_may_be_guarded(tmp_path: Path) -> None:
     files = {
-        "main.ligo": '#include "a/a.ligo"\n#include "b.ligo"\n#include "c.ligo"\nconst x = a + b + c',
+        "main.ligo": '#include "a/a.ligo"\n#include "b.ligo"\n#include "c.ligo"\nconst x=a+b+c',
         "a/a.ligo": '#include "../b.ligo"\nconst a = b * 10',
         "b.ligo": '#if !B\n#define B\n#include "b.ligo"\nconst b = 2\n#endif',
         "lib/c.ligo": "const c = 100",
@@ -93,7 +93,7 @@ def test_includes_have_limits(tmp_path: Path) -> None:
 
 def test_a_factory_includes_a_script_in_its_michelson(tmp_path: Path) -> None:
     files = {
-        "child.tz": "{ parameter unit ; # unused\n storage nat ; code { CDR ; NIL operation ; PAIR } }",
+        "child.tz": "{ parameter unit ; # odd\n storage nat; code {CDR; NIL operation; PAIR}}",
         "main.ligo": """
 const deploy : option (key_hash) * tez * nat -> operation * address = [%Michelson ({| {
   UNPPAIIR ; CREATE_CONTRACT

@@ -159,7 +159,7 @@ class ExpressionChecker(DataChecker):
         parameter, result = callee.args
         if not self._takes_this_many(node, resolve(parameter)):
             parameter = Hole()
-        # The result may tell the argument's type, as an expected `set (address)` does for `Set.add`.
+        # The result may tell the argument's type, as `set (address)` does for `Set.add`.
         if not result.closed and not own_steps:
             unify(result, expected)
         self.check(node.argument, parameter)

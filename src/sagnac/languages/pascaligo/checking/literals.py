@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from sagnac.core.terms import Scalar
 from sagnac.languages.pascaligo.checking.type_expressions import TypeChecker
-from sagnac.languages.pascaligo.checking.types import ATOMS, BIG, Named, Type, kind_of, resolve
+from sagnac.languages.pascaligo.checking.types import ATOMS, Type, kind_of
 from sagnac.languages.pascaligo.syntax import tree
 from sagnac.languages.pascaligo.syntax.lexer import unprintable
 
@@ -21,7 +21,7 @@ _STATED = {
 
 
 class LiteralChecker(TypeChecker):
-    # A value on the command line may name a contract by its address and a big map by its number.
+    # On the command line, a literal needs no annotation, and an address may stand for a contract.
     outside_values = False
 
     def literal(self, node: tree.Literal, expected: Type, stated: bool = False) -> None:
@@ -33,8 +33,8 @@ class LiteralChecker(TypeChecker):
                 odd = next(c for c in node.written if not " " <= c <= "~" and c != "\n")
                 self.error(node.span, unprintable(odd))
                 return
-        if self.outside_values and self._names_something(kind, resolve(expected)):
-            wanted = "address" if kind == "string" else "int"
+        if self.outside_values and (kind, wanted) == ("string", "contract"):
+            wanted = "address"
         elif not (kind == "string" and wanted in _TEXTUAL) and not (
             (stated or self.outside_values) and (kind, wanted) in _STATED
         ):
@@ -47,13 +47,6 @@ class LiteralChecker(TypeChecker):
             example = '"2024-01-31T12:00:00Z"'
             hint = f"write it as {example}" if wanted == "timestamp" else str(error)
             self.error(node.span, f"this is not a valid `{wanted}`", hint)
-
-    def _names_something(self, kind: str, type_: Type) -> bool:
-        if not isinstance(type_, Named):
-            return False
-        if type_.name == "map":
-            return kind == "int" and resolve(type_.args[2]) is BIG
-        return (kind, type_.name) in (("string", "contract"), ("int", "sapling_state"))
 
 
 def _converted(written: int | str | bytes, wanted: str) -> Scalar:

@@ -19,11 +19,10 @@ from sagnac.languages.pascaligo.entrypoints import entrypoints
 from sagnac.languages.pascaligo.lowering.bindings import Slot
 from sagnac.languages.pascaligo.lowering.calls import parts_of
 from sagnac.languages.pascaligo.lowering.instructions import Instructions
-from sagnac.languages.pascaligo.lowering.library import curried, shared
+from sagnac.languages.pascaligo.lowering.library import Use, curried, lower_library, shared
 from sagnac.languages.pascaligo.lowering.patterns import lower_pattern, member_index
 from sagnac.languages.pascaligo.syntax import tree
 from sagnac.languages.pascaligo.syntax.tree import Expression, ValueDeclaration
-from sagnac.michelson.micheline import Int, String
 from sagnac.source.text import Span
 
 _RESULT = core.list_of(core.OPERATION)
@@ -65,10 +64,9 @@ class Lowerer(Instructions):
 
     def literal(self, node: tree.Literal) -> Term:
         type_, value = self.type_of(node), node.value
-        if type_.name in ("contract", "big_map", "sapling_state"):
-            assert isinstance(value, int | str)
-            written = Int(value) if isinstance(value, int) else String(value)
-            return terms.Encoded(written, type_, node.span)
+        if type_.name == "contract":
+            address = terms.Literal(value, core.ADDRESS, node.span)
+            return lower_library("contract", Use(type_, node.span, self.dialect), [address])
         return terms.Literal(value, type_, node.span)
 
     def constructor(self, node: tree.Constructor) -> Term:
