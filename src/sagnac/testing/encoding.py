@@ -6,13 +6,14 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
-from sagnac.michelson import types
+from sagnac.michelson import types, unparse
 from sagnac.michelson.checker.scripts import check_value
 from sagnac.michelson.micheline import Bytes, Int, Node, Prim, Seq, String
 from sagnac.michelson.parser import parse_expression
 from sagnac.michelson.printer import to_line
 from sagnac.source.diagnostics import Refusal, did_you_mean
 from sagnac.testing import shapes
+from sagnac.testing.calls import read_literal
 from sagnac.testing.values import Some, Ticket, field_name
 
 _NUMBERS = ("int", "nat", "mutez", "timestamp", "bls12_381_fr")
@@ -56,7 +57,7 @@ def encode(value: object, type_: Prim, where: str = "the value") -> Node:
                 "Ticket",
                 [
                     encode(ticketer, Prim("address"), f"{where}.ticketer"),
-                    types.to_micheline(types.from_micheline(inner)),
+                    types.to_micheline(shapes.plain(inner)),
                     encode(content, inner, f"{where}.content"),
                     encode(amount, Prim("nat"), f"{where}.amount"),
                 ],
@@ -88,7 +89,7 @@ def _atom(value: object, type_: Prim, where: str) -> Node:
     else:
         raise _mismatch(value, type_, where)
     try:
-        check_value(node, types.ADDRESS if name == "contract" else types.from_micheline(type_))
+        check_value(node, types.ADDRESS if name == "contract" else shapes.plain(type_))
     except Refusal as refusal:
         raise TypeError(f"{where}: {refusal.diagnostics[0].message}") from None
     return node
@@ -102,7 +103,7 @@ def _mismatch(value: object, type_: Prim, where: str) -> TypeError:
 
 def _sorted_keys(keys: Iterable[Any], type_: Prim, where: str) -> list[tuple[Node, Any]]:
     key_type = shapes.arguments(type_)[0]
-    plain = types.from_micheline(key_type)
+    plain = shapes.plain(key_type)
     by_value = {}
     for key in keys:
         node = encode(key, key_type, f"a key of {where}")
@@ -165,3 +166,12 @@ def _variant(name: str, content: object, type_: Prim, where: str) -> Node:
     for side in reversed(path):
         node = Prim("Right" if side else "Left", [node])
     return node
+
+
+def pack(value: object, type_: str) -> bytes:
+    """What `PACK` gives for a value of a type, which is written in Michelson. Sign the result."""
+    node = parse_expression(type_)
+    plain = types.from_micheline(node)
+    if not (isinstance(node, Prim) and plain.packable):
+        raise TypeError(f"a value of type {plain} cannot be packed")
+    return unparse.pack(read_literal(encode(value, node), plain), plain)

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from sagnac.michelson import types
 from sagnac.michelson.micheline import Node, Prim
+from sagnac.michelson.types import Type
 
 
 def label(type_: Node) -> str | None:
@@ -70,3 +72,8 @@ def variant_cases(type_: Prim) -> dict[str, tuple[tuple[int, ...], Prim]]:
     """The cases of an `or`: by name, or else `Left` and `Right`."""
     left, right = arguments(type_)
     return named_cases(type_) or {"Left": ((0,), left), "Right": ((1,), right)}
+
+
+def plain(type_: Prim) -> Type:
+    """The type without its annotations, whatever field of a larger type it is."""
+    return types.from_micheline(Prim(type_.name, type_.args), legacy=True)

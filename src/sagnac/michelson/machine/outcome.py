@@ -48,6 +48,11 @@ class Result:
         return len(set(self._run.big_map_reads))
 
     @property
+    def originations(self) -> int:
+        """How many addresses `CREATE_CONTRACT` used up, for `Chain.originations`."""
+        return self._run.originations
+
+    @property
     def indexed(self) -> dict[bytes, int]:
         """What `INDEX_ADDRESS` added, for the caller to put in `Chain.address_indexes`."""
         return self._run.indexed

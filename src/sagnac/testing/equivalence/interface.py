@@ -11,7 +11,7 @@ from sagnac.michelson.micheline import Node, Prim, children
 from sagnac.testing import shapes
 
 if TYPE_CHECKING:
-    from sagnac.michelson.checker.scripts import Script
+    from sagnac.michelson.checker.typed import Script
 
 
 class Interfaces(msgspec.Struct, frozen=True):

@@ -118,7 +118,7 @@ class Watcher:
     def probe(self, instruction: Instruction) -> Callable[..., object] | None:
         if instruction in self._own:
             site = self._own[instruction]
-            return site and self._hook(site)
+            return self._hook(site) if site else None
         # Code that came as data has no end of instructions, so alike ones share a site.
         kind = _kind(instruction, "COMPARE")
         if kind is None:
