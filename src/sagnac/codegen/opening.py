@@ -1,6 +1,7 @@
 """Whether to take a record apart with `UNPAIR n`, or to leave it whole for `GET n` and `UPDATE n`.
 
 Opening makes each later read cheaper, but every field must then be dropped or paired again.
+Both ways are priced in bytes, from the leaves up; what both pay alike is left out.
 """
 
 from __future__ import annotations
@@ -12,9 +13,15 @@ from sagnac.codegen.census import Use
 from sagnac.optimise.flow import values as v
 from sagnac.optimise.flow.values import Value
 
-_DROP = 5
+# The usual bytes of stack moves for: dropping a field, reaching a record to open or update it,
+# keeping it beside its fields, and bringing a field to its place in a new record.
+_DROP = 4
+_FETCH = 3
 _KEEPING_BOTH = 4
-_PLACING = 3
+_PLACING_OLD = 1
+_PLACING_NEW = 2
+# What is saved because a field's last use can take it where it lies, and needs no copy.
+_LAST_USE = 1
 
 
 def access_bytes(index: int) -> int:
@@ -26,59 +33,92 @@ class Demand:
     """How the parts of one record are used over some stretch of code."""
 
     def __init__(self, uses: Iterable[Use]) -> None:
-        self.read: Counter[Value] = Counter()
-        self.kept: Counter[Value] = Counter()
-        self.updated: Counter[Value] = Counter()
-        # The reads of a part and of all that it holds.
-        self.through: Counter[Value] = Counter()
+        self._read: Counter[Value] = Counter()
+        self._kept: Counter[Value] = Counter()
+        self._updated: Counter[Value] = Counter()
+        # The pairs that have a part in use.
         self.entered: set[Value] = set()
-        for use in uses:
-            getattr(self, use.kind)[use.part] += 1
-            part = use.part
-            if use.kind == "updated":
+        counts = {"read": self._read, "kept": self._kept, "updated": self._updated}
+        for _, kind, part, _ in uses:
+            counts[kind][part] += 1
+            if kind == "updated":
                 self.entered.add(part)
-            elif use.kind == "read":
-                self.through[part] += 1
-            while part.op:
+            while part.op and part.args[0] not in self.entered:
                 part = part.args[0]
                 self.entered.add(part)
-                self.through[part] += use.kind == "read"
+        self._closed_costs: dict[tuple[Value, int], tuple[int, int]] = {}
+        self._open_costs: dict[Value, tuple[float, int]] = {}
 
-    def fields_to_open(self, record: Value, fetch: int) -> int:
-        """How many fields to take off the front of a comb; `fetch` is the cost of reaching it."""
-        if record not in self.entered:
-            return 0
+    def fields_to_open(self, record: Value, on_top: bool) -> int:
+        """How many fields to take off the front of a comb."""
         if not record.type.duplicable:
             count = 0
             while record in self.entered and not record.type.duplicable:
                 count, record = count + 1, v.half(record, 1)
             return count
-        best, best_gain = 0, 0
-        updates = self.updated[record]
-        gain = -fetch - (_KEEPING_BOTH if self.read[record] or self.kept[record] else 0)
-        rest, count = record, 0
+        cost, count = self._open(record)
+        return count if cost + (0 if on_top else _FETCH) < self._whole(record) else 0
+
+    def _fresh_updates(self, part: Value) -> int:
+        """The updates of a part that do not just continue one of the comb that it ends."""
+        updates = self._updated[part]
+        return max(0, updates - self._updated[part.args[0]]) if part.op == "CDR" else updates
+
+    def _closed(self, part: Value, index: int) -> tuple[int, int]:
+        """The bytes to serve a part that lies at this comb index, and the accesses that takes."""
+        found = self._closed_costs.get((part, index))
+        if found is None:
+            updates = self._fresh_updates(part)
+            accesses = self._read[part] + updates
+            cost = accesses * access_bytes(index) + updates * _FETCH
+            if part in self.entered:
+                first, rest = v.half(part, 0), v.half(part, 1)
+                inner, through = self._closed(first, 0)
+                later, beyond = self._closed(rest, min(index + 2, 4))
+                changes = self._changes(part, first) + max(
+                    0, self._changes(part, rest) - self._updated[rest]
+                )
+                cost += inner + through * access_bytes(index + 1) + later + 4 * changes
+                accesses += through + beyond
+            found = self._closed_costs[part, index] = cost, accesses
+        return found
+
+    def _changes(self, record: Value, part: Value) -> int:
+        return self._updated[record] - self._kept[part] if part.local else 0
+
+    def _whole(self, record: Value) -> int:
+        continuing = self._updated[record] - self._fresh_updates(record)
+        return self._closed(record, 0)[0] + continuing * _FETCH
+
+    def _open(self, record: Value) -> tuple[float, int]:
+        """The least bytes with the record opened, and how many fields are taken off for that."""
+        best = self._open_costs.get(record)
+        if best is not None:
+            return best
+        best = float("inf"), 0
+        cost: float = _KEEPING_BOTH if self._read[record] or self._kept[record] else 0
+        rest, count, rebuilds = record, 0, 0
         while rest in self.entered:
-            gain += self._gain(v.half(rest, 0), 2 * count + 1, self.updated[rest])
-            rebuilt, rest, count = self.updated[rest], v.half(rest, 1), count + 1
-            pairing = 2 if count == 1 else 4
-            total = gain + self._gain(rest, 2 * count, rebuilt) - pairing * (1 + updates)
-            if total > best_gain:
-                best, best_gain = count, total
-            if self.read[rest] or self.kept[rest]:
+            rebuilds = max(rebuilds, self._updated[rest])
+            cost += self._field(rest, v.half(rest, 0), True)
+            tail, count = v.half(rest, 1), count + 1
+            total = cost + self._field(rest, tail, False) + min(2 * count, 4) * (1 + rebuilds)
+            best = min(best, (total, count))
+            if self._read[tail] or self._kept[tail]:
+                best = min(best, (total - self._whole(tail) + self._least(tail), count))
                 break
+            rest = tail
+        self._open_costs[record] = best
         return best
 
-    def _gain(self, field: Value, index: int, rebuilt: int) -> int:
-        """What it saves to have this field on the stack, of which `rebuilt` copies are made."""
-        reads, kept, nested = self.through[field], self.kept[field], self.updated[field]
-        if not (reads or kept or nested):
-            return -_DROP + (4 if rebuilt else 0)
-        changed = rebuilt - kept
-        # An update inside the field would first have to fetch the record again, and read it.
-        return (
-            (reads + nested) * access_bytes(index)
-            + nested * 2
-            + changed * (4 if index == 1 else 4 - _PLACING)
-            + (2 if reads and not kept else 0)
-            - kept
-        )
+    def _least(self, part: Value) -> float:
+        whole = self._whole(part)
+        return min(whole, self._open(part)[0] + _FETCH) if part in self.entered else whole
+
+    def _field(self, record: Value, field: Value, may_open: bool) -> float:
+        """The bytes to serve a field that is on the stack, in a record that is open."""
+        placing = self._kept[field] * _PLACING_OLD + self._changes(record, field) * _PLACING_NEW
+        if field not in self.entered and not self._read[field]:
+            return placing + (0 if self._kept[field] else _DROP)
+        served = self._least(field) if may_open else self._whole(field)
+        return placing + served - (0 if self._kept[field] else _LAST_USE)

@@ -123,6 +123,8 @@ class _Placer:
         stack = self._stack
 
         def distance(operand: Tree | Value) -> int:
+            if isinstance(operand, Tree) and operand.size > _LOOKAHEAD:
+                return -1
             first = next(_leaves((operand,)), None)
             return 3 if first is None or first not in stack.slots[-2:] else stack.depth(first)
 
@@ -236,7 +238,7 @@ class _Placer:
             left |= {out: self._block.uses.get(out, 0) for out in outs}
             trial = Stack(layout, left, None)
             if nested:
-                trial.arrange((*[slot for slot in layout if slot not in soon], *soon))
+                trial.ending((*[slot for slot in layout if slot not in soon], *soon))
             else:
                 _Trial(self._block, trial, {}).try_out(following)
             # What takes the place of an older value is likely to be wanted there in the end.
@@ -263,7 +265,7 @@ class _Placer:
         becomes: dict[Value, Value] = {}
         for result, out in zip(results, outs, strict=True):
             becomes[side.copy(result) if result in kept or result in becomes else result] = out
-        side.arrange(side.slots)
+        side.catch_up()
         for slot in side.slots:
             if slot not in kept:
                 self._stack.left[slot] = 0
@@ -336,7 +338,7 @@ class _Trial(_Placer):
         with suppress(_OutOfSight):
             for tree in trees:
                 self._statement(tree)
-        self._stack.arrange(self._stack.slots)
+        self._stack.catch_up()
 
     def _tree(self, tree: Tree) -> None:
         self._budget -= 1

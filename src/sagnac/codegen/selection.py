@@ -239,7 +239,7 @@ class _Selector:
                 uses = self._census.uses(value, self._time, self._region)
                 self._considered[value, self._region] = None
                 if uses and not (value.type.duplicable and self._in_one_side(uses)):
-                    self._open(value, Demand(uses), 2 * min(depth, 2))
+                    self._open(value, Demand(uses), depth == 0)
 
     def _in_one_side(self, uses: Sequence[Use]) -> bool:
         """Whether the uses all lie in one side of a branch, where the choice can wait."""
@@ -255,14 +255,14 @@ class _Selector:
         if (record, self._region) in self._considered or not record.type.duplicable:
             return False
         self._considered[record, self._region] = None
-        self._open(record, Demand(self._ahead(record)), 2)
+        self._open(record, Demand(self._ahead(record)), False)
         return True
 
-    def _open(self, record: Value, demand: Demand, fetch: int) -> None:
+    def _open(self, record: Value, demand: Demand, on_top: bool) -> None:
         if record not in demand.entered:
             return
         if record not in self._opened:
-            count = demand.fields_to_open(record, fetch)
+            count = demand.fields_to_open(record, on_top)
             if not count:
                 return
             whole = self._value(record)
@@ -277,8 +277,8 @@ class _Selector:
             for _ in range(count):
                 self._opened[rest] = None
                 rest = v.half(rest, 1)
-        self._open(v.half(record, 0), demand, 0)
-        self._open(v.half(record, 1), demand, 2)
+        self._open(v.half(record, 0), demand, True)
+        self._open(v.half(record, 1), demand, False)
 
 
 def _spare_unit(body: Region) -> Value | None:

@@ -49,7 +49,7 @@ def _best(height: int, target: tuple[int, ...]) -> tuple[int, Sequence[Move]]:
     plans = [_plan(height, target, first, fixed, True) for fixed in choices]
     if len(first) < height:
         plans += [_plan(height, target, first, fixed, False) for fixed in choices]
-    return min([(sum(map(_size, moves)), moves) for moves in plans], key=lambda plan: plan[0])
+    return min([(moves_size(moves), moves) for moves in plans], key=lambda plan: plan[0])
 
 
 def _longest_increasing(values: Sequence[int]) -> list[int]:
@@ -102,7 +102,8 @@ def _plan(
     for place, value in enumerate(target):
         if place in done:
             continue
-        depth = next((d for d, slot in enumerate(reversed(stack)) if slot[0] == value), None)
+        slots = enumerate(reversed(stack) if value >= 0 else ())
+        depth = next((d for d, slot in slots if slot[0] == value), None)
         if depth is None:
             moves.append(("DUP", len(stack) - value - 1, 0))
         elif value in settled:
@@ -137,13 +138,17 @@ def _dropping(unwanted: Sequence[bool]) -> list[Move]:
         under: list[Move] = [("DIP", depth + pending, run)]
         sinking: list[Move] = [("DUG", depth + run - 1, 0)] * depth
         options = [digging, sinking] if not pending else [digging]
-        cheapest = min(options, key=lambda moves: sum(map(_size, moves)))
-        if sum(map(_size, cheapest)) + (0 if pending else 2 * min(run, 2)) <= _size(under[0]):
+        cheapest = min(options, key=moves_size)
+        if moves_size(cheapest) + (0 if pending else 2 * min(run, 2)) <= _size(under[0]):
             by_runs += cheapest
             pending += run
         else:
             by_runs += under
     return [*by_runs, ("DROP", pending, 0)] if pending else by_runs
+
+
+def moves_size(moves: Sequence[Move]) -> int:
+    return sum(map(_size, moves))
 
 
 def _size(move: Move) -> int:

@@ -20,7 +20,7 @@ _MOST_PASSED = 8
 class Tree:
     """A step with its operands, top first. `mirrored` says that two were exchanged."""
 
-    __slots__ = ("blocks", "free", "mirrored", "operands", "ordered", "step", "takes")
+    __slots__ = ("blocks", "free", "mirrored", "operands", "ordered", "size", "step", "takes")
 
     def __init__(self, step: Step, blocks: list[Block]) -> None:
         self.step = step
@@ -34,6 +34,7 @@ class Tree:
             self.free |= block.free
         # How many values it is the last to use, in it and in its operands.
         self.takes = 0
+        self.size = 1
 
     @property
     def commutes(self) -> bool:
@@ -103,6 +104,7 @@ def _block(region: Region, total: Counter[Value]) -> Block:
                     tree.ordered = True
                 tree.operands[index] = inner
                 tree.takes += inner.takes
+                tree.size += inner.size
             else:
                 tree.takes += last_user[value] is tree
         tree.takes += sum([last_user[value] is tree for value in tree.free])

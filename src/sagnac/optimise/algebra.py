@@ -53,7 +53,29 @@ def _arithmetic(scope: Scope, op: str, ins: Sequence[Value], type_: Type) -> Val
     return scope.known.get((op, None, right, left)) if op != "SUB" else None
 
 
+def _holds(scope: Scope, op: str, left: Value, right: Value) -> bool:
+    return scope.known.get(("holds", op, left, right)) is TRUE
+
+
+def is_never_none(scope: Scope, option: Value) -> bool:
+    """Whether it is a division by what is not zero, or a subtraction of no more than there is."""
+    source = defined_by(option, "EDIV", "SUB_MUTEZ")
+    if source is None:
+        return False
+    left, right = source.ins
+    if source.op == "SUB_MUTEZ":
+        return _holds(scope, "GE", left, right)
+    if right.op == "LITERAL":
+        return not _is(right, 0)
+    return _holds(scope, "NEQ", right, v.literal(0, right.type))
+
+
 def _absolute(scope: Scope, op: str, ins: Sequence[Value], type_: Type) -> Value | None:
+    if op == "ISNAT":
+        difference = defined_by(ins[0], "SUB")
+        left, right = difference.ins if difference else (ins[0], v.literal(0, m.INT))
+        if _holds(scope, "GE", left, right) or _holds(scope, "GE", ins[0], v.literal(0, m.INT)):
+            return v.some(scope.compute("ABS", ins, m.NAT))
     source = defined_by(ins[0], "INT")
     if source and source.ins[0].type is m.NAT:
         return source.ins[0] if op == "ABS" else v.some(source.ins[0])

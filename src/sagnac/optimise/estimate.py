@@ -27,7 +27,7 @@ def region_bytes(region: Region, seen: set[Value] | None = None) -> int:
     total = 0
     previous: Step | None = None
     for step in region.steps:
-        total += _own_bytes(step) + values_bytes(step.ins, seen)
+        total += own_bytes(step) + values_bytes(step.ins, seen)
         if previous is not None and previous.outs and previous.outs[0] in step.ins:
             total -= FETCH
         for inner in step.regions:
@@ -37,7 +37,7 @@ def region_bytes(region: Region, seen: set[Value] | None = None) -> int:
     return total + values_bytes([r for r in region.results or () if r not in at_hand], seen)
 
 
-def _own_bytes(step: Step) -> int:
+def own_bytes(step: Step) -> int:
     if isinstance(step.detail, Prim | Seq):
         return size(step.detail)
     if step.op == "CALL":

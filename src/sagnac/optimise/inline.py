@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 from sagnac.michelson.types import MAX_SIZE, Type
 from sagnac.optimise.estimate import region_bytes, type_bytes
@@ -59,7 +59,14 @@ def _cannot_be_passed(value: Value) -> bool:
 class Inliner:
     """Answers for one round of calls. `eagerness` is the share of a copy that it overlooks."""
 
-    def __init__(self, root: Function, opened: Collection[Type], eagerness: float) -> None:
+    def __init__(
+        self,
+        root: Function,
+        opened: Collection[Type],
+        eagerness: float,
+        restructure: Callable[[Function], Function] | None,
+    ) -> None:
+        self._restructure = restructure
         self._opened = opened
         self._eagerness = eagerness
         self._calls = calls_from(root)
@@ -87,6 +94,8 @@ class Inliner:
         complete = not self._is_mentioned(function)
         if complete:
             function = _specialised(function, calls)
+        if self._restructure is not None:
+            function = self._restructure(function)
         function = prune(simplify(function, self, self._opened))
         if cannot_be_shared(function):
             return function, function, 0

@@ -30,10 +30,19 @@ class Join:
             return v.UNIT
         if self._splits(first, second):
             return v.pair(*[self.merge(v.half(first, i), v.half(second, i)) for i in (0, 1)])
+        if first.op == second.op and self._shares_constructor(first, second):
+            parts = map(self.merge, first.args, second.args)
+            return v.remade(first, tuple(parts))
         out = self.outs.get((first, second))
         if out is None:
             out = self.outs[first, second] = Value(first.type)
         return out
+
+    @staticmethod
+    def _shares_constructor(first: Value, second: Value) -> bool:
+        if first.op == "CONS":
+            return first.args[1] is second.args[1]
+        return first.op in ("SOME", "LEFT", "RIGHT")
 
     def _splits(self, first: Value, second: Value) -> bool:
         if first.type in self._opened:

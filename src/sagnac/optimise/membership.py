@@ -15,19 +15,31 @@ from sagnac.optimise.flow.values import Value, names_in
 
 
 def look_up_once(function: Function) -> Function:
-    steps = list(all_steps(function.body))
-    looked_up = {tuple(step.ins) for step in steps if step.op == "GET"}
-    tests = {s.outs[0]: s for s in steps if s.op == "MEM" and tuple(s.ins) in looked_up}
+    # The tests that a look-up comes after, in their own region but not where the key is absent.
+    followed: dict[Value, Step] = {}
+    pending: dict[tuple[Value, ...], Step] = {}
+    tests: dict[Value, Step] = {}
 
-    def rewrite(branch: Step, region: Region) -> Sequence[Step]:
-        test = tests.get(branch.ins[0])
+    def survey(region: Region) -> None:
+        own = []
+        for step in region.steps:
+            if step.op == "MEM" and pending.setdefault(tuple(step.ins), step) is step:
+                tests[step.outs[0]] = step
+                own.append(tuple(step.ins))
+            elif step.op == "GET" and (test := pending.get(tuple(step.ins))) is not None:
+                followed[test.outs[0]] = test
+            test = tests.get(step.ins[0]) if step.op == "IF" else None
+            for side, inner in enumerate(step.regions):
+                absent = pending.pop(tuple(test.ins), None) if test and side else None
+                survey(inner)
+                if absent is not None:
+                    pending[tuple(absent.ins)] = absent
+        for key in own:
+            del pending[key]
+
+    def rewrite(branch: Step) -> Sequence[Step]:
+        test = followed.get(branch.ins[0])
         if test is None:
-            return (branch,)
-        absent = set(all_steps(branch.regions[1]))
-        if not any(
-            step.op == "GET" and tuple(step.ins) == tuple(test.ins) and step not in absent
-            for step in all_steps(region)
-        ):
             return (branch,)
         value = Value(test.ins[1].type.args[1])
         found = Value(m.option(value.type))
@@ -37,7 +49,8 @@ def look_up_once(function: Function) -> Function:
             Step("IF_NONE", (found,), branch.outs, branch.span, None, (branch.regions[1], present)),
         )
 
-    return function.with_body(_rewritten(function.body, "IF", rewrite)) if tests else function
+    survey(function.body)
+    return function.with_body(_rewritten(function.body, "IF", rewrite)) if followed else function
 
 
 def ask_without_reading(function: Function) -> Function:
@@ -47,7 +60,7 @@ def ask_without_reading(function: Function) -> Function:
     uses = Counter(operands(function.body))
     within_forms = set(names_in([value for value in uses if value.op]))
 
-    def rewrite(branch: Step, _: Region) -> Sequence[Step]:
+    def rewrite(branch: Step) -> Sequence[Step]:
         found = branch.ins[0]
         absent, present = branch.regions
         if found not in lookups or uses[found] > 1 or found in within_forms:
@@ -64,12 +77,10 @@ def ask_without_reading(function: Function) -> Function:
     return function.with_body(_rewritten(function.body, "IF_NONE", rewrite))
 
 
-def _rewritten(
-    region: Region, op: str, rewrite: Callable[[Step, Region], Sequence[Step]]
-) -> Region:
+def _rewritten(region: Region, op: str, rewrite: Callable[[Step], Sequence[Step]]) -> Region:
     steps = []
     for step in region.steps:
-        for new in rewrite(step, region) if step.op == op else (step,):
+        for new in rewrite(step) if step.op == op else (step,):
             if new.regions:
                 new = new.with_regions([_rewritten(inner, op, rewrite) for inner in new.regions])
             steps.append(new)

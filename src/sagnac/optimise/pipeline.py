@@ -7,12 +7,14 @@ from collections.abc import Collection
 from sagnac.michelson.types import Type
 from sagnac.optimise.flow.steps import Function, all_steps
 from sagnac.optimise.fuse import fuse
+from sagnac.optimise.heads import share_heads
 from sagnac.optimise.inline import Inliner, calls_from, inline_required
 from sagnac.optimise.link import link
 from sagnac.optimise.membership import ask_without_reading, look_up_once
 from sagnac.optimise.prune import prune
 from sagnac.optimise.simplify import simplify
 from sagnac.optimise.sink import sink
+from sagnac.optimise.tails import share_tails
 
 _MOST_ROUNDS = 8
 
@@ -20,15 +22,20 @@ _MOST_ROUNDS = 8
 def optimise(root: Function, opened: Collection[Type] = (), eagerness: float = 0.0) -> Function:
     """Records of an `opened` type are kept as separate fields wherever they change."""
 
+    def restructure(function: Function) -> Function:
+        return share_tails(fuse(share_heads(sink(look_up_once(function)))))
+
     def prepare(function: Function) -> Function:
         before = None
         for _ in range(_MOST_ROUNDS):
-            function = prune(simplify(function, Inliner(function, opened, eagerness), opened))
-            function = fuse(sink(look_up_once(function)))
+            # Sizes mislead until the functions that are called once have been inlined.
+            inliner = Inliner(function, opened, eagerness, restructure if before else None)
+            function = prune(simplify(function, inliner, opened))
             after = _progress(function)
             if after == before:
                 break
             before = after
+            function = restructure(function)
         return function
 
     def finish(function: Function) -> Function:

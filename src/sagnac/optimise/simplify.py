@@ -8,13 +8,21 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Sequence
 
-from sagnac.core.builtins import BUILTINS
 from sagnac.michelson import types as m
 from sagnac.michelson.types import Type
 from sagnac.optimise import algebra, lookups
 from sagnac.optimise.flow import values as v
 from sagnac.optimise.flow.renaming import Renaming
-from sagnac.optimise.flow.steps import BRANCHES, LOOPS, Diverged, Function, Region, Step, fresh
+from sagnac.optimise.flow.steps import (
+    BRANCHES,
+    LOOPS,
+    Diverged,
+    Function,
+    Region,
+    Step,
+    fresh,
+    is_repeatable,
+)
 from sagnac.optimise.flow.values import Value
 from sagnac.optimise.folding import fold
 from sagnac.optimise.joins import Join, split_carried
@@ -25,11 +33,6 @@ from sagnac.optimise.selects import without_branching
 Inliner = Callable[[Function, Sequence[Value]], Function | None]
 
 _RULES = algebra.RULES | lookups.RULES
-_REPEATABLE = frozenset(
-    row.name
-    for row in BUILTINS.values()
-    if row.effect in ("pure", "chain", "fails") and row.results == 1 and row.name != "VIEW"
-)
 
 
 def simplify(
@@ -81,7 +84,7 @@ class _Simplifier:
         op = step.op
         ins = self._names.values(step.ins)
         self._scope.span = step.span
-        if op in _REPEATABLE and all(value.type.duplicable for value in ins):
+        if is_repeatable(step):
             return (self._instruction(step, ins),)
         if op in BRANCHES:
             return self._branch(step, ins[0])
@@ -130,6 +133,9 @@ class _Simplifier:
         taken = v.side_taken(shape)
         if taken is not None:
             return self._run(sides[taken], shape.args)
+        if op == "IF_NONE" and algebra.is_never_none(scope, subject):
+            # Michelson still wants code for that side.
+            sides = Region((), (Step("FAILWITH", (v.UNIT,), (), step.span),), None), sides[1]
         # A side that is expected to fail goes first, so that the other can follow the guard.
         first = 1 if sides[1].results is None else 0
         second = 1 - first

@@ -30,6 +30,11 @@ _ORDERED = frozenset(("EXEC", "EMBEDDED", "CREATE_CONTRACT", "LOOP", "LOOP_LEFT"
     row.name for row in BUILTINS.values() if row.effect in ("fails", "ordered")
 }
 _OVERFLOWING = frozenset(row.name for row in BUILTINS.values() if row.overflows)
+_REPEATABLE = frozenset(
+    row.name
+    for row in BUILTINS.values()
+    if row.effect in ("pure", "chain", "fails") and row.results == 1 and row.name != "VIEW"
+)
 
 
 class Step:
@@ -122,6 +127,16 @@ class Function:
 
 class Diverged(Exception):
     """Raised while a region is being built, when what follows can never run."""
+
+
+def is_repeatable(step: Step) -> bool:
+    """Whether running it again would give the same value, so that the first one can be reused."""
+    if step.op not in _REPEATABLE:
+        return False
+    for value in step.ins:  # noqa: SIM110 (this is on the hottest path)
+        if not value.type.duplicable:
+            return False
+    return True
 
 
 def payload_types(op: str, subject: Type, side: int) -> tuple[Type, ...]:
