@@ -138,6 +138,7 @@ def test_views_are_marked_or_chosen() -> None:
     function plus (const n : nat; const s : int) is s + n"""
     assert 'view "double" unit (pair (int %a) (int %b))' in script(text)
     assert list(compiled(program(text, views=["plus"])).views) == ["plus"]
+    assert not compiled(program(text, dialect="2021")).views
     assert "cannot be a view" in refusal(text + " [@view] const v = 1")
 
 

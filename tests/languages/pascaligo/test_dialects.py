@@ -23,6 +23,8 @@ end with twice (Unit)"""
         ("const x : list (int) = list 1 end", "0.33.0", "2022"),
         ('const x : int = 1; attributes ["inline"]', "2020", "2021"),
         ("[@inline] const x : int = 1", "2021", "2020"),
+        ("type t is [@layout comb] record [a : int]", "2023", "2021"),
+        ("const x : int = Option.unopt (Some (1))", "2023", "2021"),
         ("module M is { const x = 1 }", "2021", "2020"),
         ('procedure p (const b : bool) is begin if b then fail "x" else skip end', "2019", "2020"),
         ("function f (const b : bool) is { if b then skip } with 1", "2022", "2021"),

@@ -73,6 +73,7 @@ def test_what_is_printed_reads_back(printed: str) -> None:
         ("Test.log (1)", "`Test` module is not supported"),
         ("[%Michelson ({| { ADD } |} : int -> int)]", "1:19: in embedded Michelson"),
         ("[%Michelson ({| { ABS } |} : int -> int)]", "leaves `nat`"),
+        ("[%Michelson ({| { UNPAIR; SUB } |} : tez * tez -> tez)]", "--legacy accepts it"),
         ("[%Michelson ({| ABS |} : int -> nat)]", "in braces"),
         ('(Tezos.get_entrypoint_opt ("%a b", sender) : option (contract (int)))', "must be `%`"),
         ('(Tezos.call_view ("a" ^ "b", 1, sender) : option (int))', "must be a string literal"),

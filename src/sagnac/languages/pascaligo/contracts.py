@@ -25,6 +25,7 @@ from sagnac.languages.pascaligo.checking.types import (
 )
 from sagnac.languages.pascaligo.checking.unify import could_unify, unify
 from sagnac.languages.pascaligo.core_types import require
+from sagnac.languages.pascaligo.dialects import Dialect
 from sagnac.languages.pascaligo.lowering.calls import check_view_name, parts_of
 from sagnac.languages.pascaligo.lowering.lowerer import Lowerer, with_interface
 from sagnac.languages.pascaligo.printing import describe
@@ -60,7 +61,9 @@ def _home(top: Module, path: str, start: Span) -> Module:
     return top
 
 
-def _marked(module: Module, attribute: str) -> list[Symbol]:
+def _marked(module: Module, attribute: str, dialect: Dialect) -> list[Symbol]:
+    if not dialect.has(attribute):
+        return []
     return [
         symbol
         for symbol in module.values.values()
@@ -86,12 +89,12 @@ def _parameter_of(symbol: Symbol, storage: Type) -> Type:
     return parameter
 
 
-def find_main(top: Module, wanted: str | None, start: Span) -> Main:
+def find_main(top: Module, wanted: str | None, start: Span, dialect: Dialect) -> Main:
     """`wanted` is a function, a module, or several functions with commas between them."""
     module, storage = top, Hole()
     if wanted and wanted.rpartition(".")[2][:1].isupper():
         module, wanted = _home(top, f"{wanted}.", start), None
-    entries = _marked(module, "entry")
+    entries = _marked(module, "entry", dialect)
     if wanted and "," in wanted:
         entries = [find_value(top, name.strip(), start) for name in wanted.split(",")]
     elif wanted and not (wanted == "main" and entries and wanted not in module.values):
@@ -157,7 +160,11 @@ def lower_contract(
         if main.entries
         else functions[0]
     )
-    chosen = _marked(main.module, "view") if views is None else list(dict.fromkeys(views))
+    chosen = (
+        _marked(main.module, "view", lowerer.dialect)
+        if views is None
+        else list(dict.fromkeys(views))
+    )
     lowered = [_view(lowerer, symbol, main.storage) for symbol in chosen]
     return lowerer.contract(
         slots, code, main.parameter, main.storage, main.functions[0].span, lowered

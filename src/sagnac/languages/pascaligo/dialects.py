@@ -36,8 +36,9 @@ FEATURES = {
     "procedure": Feature(V2019, V2020, "this keyword", "write `function`"),
     "bare payload": Feature(V2019, 36, "a constructor's argument without parentheses"),
     "local declarations": Feature(V2019, V2020, "a declaration before the block", "move it in"),
-    "attributes": Feature(V2020, 9, "`attributes […]`", "write `[@inline]` before a declaration"),
-    "attribute": Feature(0, NEVER, "`[@…]`"),
+    "attributes": Feature(V2020, 3, "`attributes […]`", "write `[@inline]` before a declaration"),
+    "attribute": Feature(2, NEVER, "`[@…]`"),
+    "spaced attribute": Feature(35, NEVER, "a space in an attribute", "write a colon"),
     "module": Feature(8, NEVER, "`module`"),
     "end": Feature(V2019, 37, "closing this with `end`", "put its parts in `[ … ]`"),
     "lone if": Feature(35, NEVER, "`if` without `else`", "add `else skip`"),
@@ -47,7 +48,7 @@ FEATURES = {
     "captured constants are fixed": Feature(53, NEVER),
     "no useless wildcard": Feature(47, NEVER),
     "tail calls only": Feature(V2019, 61),
-    "every self is checked": Feature(V2019, 36),
+    "every self is checked": Feature(V2019, 48),
     "fixed counters": Feature(53, NEVER),
     # Meanings. Without a dialect, the newest holds, unless it is among `FALLBACKS`.
     "annotations": Feature(V2020, NEVER),
@@ -62,9 +63,11 @@ FEATURES = {
     "context names win": Feature(V2019, 42),
     "bounds are read again": Feature(V2019, 53),
     "block expressions copy": Feature(V2019, 53),
+    "view": Feature(28, NEVER),
+    "entry": Feature(62, NEVER),
     "GET_FORCE": Feature(V2019, V2020),
-    "ASSERT_SOME": Feature(V2019, 25),
-    "failure names the entrypoint": Feature(V2019, 5),
+    "ASSERT_SOME": Feature(V2019, 26),
+    "failure names the entrypoint": Feature(V2019, 4),
 }
 
 # Old meanings that are tried, latest first, when the source does not check under the new. With

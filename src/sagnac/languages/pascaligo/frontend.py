@@ -10,7 +10,6 @@ from sagnac.core.contract import Contract
 from sagnac.languages.interface import Declaration, Expression, Options, Program
 from sagnac.languages.pascaligo import contracts
 from sagnac.languages.pascaligo.checking.checker import Checker, check_program
-from sagnac.languages.pascaligo.checking.tickets import check_tickets
 from sagnac.languages.pascaligo.checking.types import Hole, Type, kind_of
 from sagnac.languages.pascaligo.core_types import from_core
 from sagnac.languages.pascaligo.dialects import Dialect, dialect_of
@@ -66,12 +65,17 @@ class PascaLigoProgram(Program):
 
     def contract(self, main: str | None = None) -> Contract:
         views = [contracts.find_value(self.top, name, self.start) for name in self.options.views]
-        found = contracts.find_main(self.top, main, self.start)
+        found = self._main(main)
         lowerer = Lowerer(self.dialect)
         contract = contracts.lower_contract(lowerer, self.values, found, views or None)
         if self.checker.has_tickets:
+            from sagnac.languages.pascaligo.checking.tickets import check_tickets
+
             check_tickets([each for each in self.values if lowerer.slots[each].wanted])
         return contract
+
+    def _main(self, name: str | None) -> contracts.Main:
+        return contracts.find_main(self.top, name, self.start, self.dialect)
 
     def expression(self, text: Source, expected: core.Type | None = None) -> Expression:
         if expected is None:
@@ -88,13 +92,13 @@ class PascaLigoProgram(Program):
     def parameter(
         self, text: Source, main: str | None = None, entrypoint: str | None = None
     ) -> Expression:
-        type_ = contracts.find_main(self.top, main, self.start).parameter
+        type_ = self._main(main).parameter
         if entrypoint is not None:
             type_ = entrypoints(type_, self.start)[entrypoint]
         return self._of_interface(text, type_)
 
     def storage(self, text: Source, main: str | None = None) -> Expression:
-        return self._of_interface(text, contracts.find_main(self.top, main, self.start).storage)
+        return self._of_interface(text, self._main(main).storage)
 
     def _of_interface(self, text: Source, type_: Type) -> Expression:
         return self._evaluated(self._parsed(text), type_, lambda each: each.interface_type(type_))

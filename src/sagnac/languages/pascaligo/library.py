@@ -27,10 +27,12 @@ class Predefined(Struct, frozen=True):
     successor: str
 
 
-# A name that starts with `~` was removed in 0.52, and one with `!` in 0.49. One with `+` came in
-# 0.43. One with `^` came after 2019.
+# The marks before a name tell the version that brought it, and the one that removed it.
+_SINCE = {"^": V2020, "%": 0, "*": 26, "+": 43}
+_UNTIL = {"?": V2020, "!": 49, "~": 52}
+
 _TABLE = """
-failwith Tezos.failwith fail                  | FAILWITH  | 1 | e -> a
+failwith Tezos.failwith ?fail                 | FAILWITH  | 1 | e -> a
 unit                                          | unit      | 0 | unit
 true                                          | true      | 0 | bool
 false                                         | false     | 0 | bool
@@ -45,7 +47,7 @@ curry                                         | curry     | 1 | (a * b -> c) -> 
 uncurry                                       | uncurry   | 1 | (a -> b -> c) -> a * b -> c
 ^assert                                       | assert    | 1 | bool -> unit
 assert_with_error                             | assert    | 2 | bool * string -> unit
-assert_some                                   | assert_some | 1 | option (a) -> unit
+%assert_some                                  | assert_some | 1 | option (a) -> unit
 assert_some_with_error                        | assert_some | 2 | option (a) * string -> unit
 assert_none                                   | assert_none | 1 | option (a) -> unit
 assert_none_with_error                        | assert_none | 2 | option (a) * string -> unit
@@ -155,7 +157,7 @@ Map.map ~map_map                              | map       | 2 | \
 Map.fold ~map_fold                            | fold      | 3 | \
     (c * (a * b) -> c) * map (a, b) * c -> c
 
-Option.unopt                                  | unopt     | 1 | option (a) -> a
+*Option.unopt                                 | unopt     | 1 | option (a) -> a
 Option.unopt_with_error                       | unopt     | 2 | option (a) * string -> a
 Option.value                                  | value_or  | 2 | a * option (a) -> a
 Option.value_exn                              | value_or_fail | 2 | e * option (a) -> a
@@ -219,16 +221,17 @@ OLD_SIGNATURES = {
 @cache
 def library() -> dict[str, Predefined]:
     rows: dict[str, Predefined] = {}
+    marks = "".join([*_SINCE, *_UNTIL])
     latest: dict[str, str] = {}
     for line in filter(None, _TABLE.splitlines()):
         names, recipe, arity, signature = [part.strip() for part in line.split("|")]
         for marked in names.split():
-            name = marked.lstrip("~!+^")
-            since = 43 if "+" in marked else V2020 if "^" in marked else V2019
-            until = 52 if "~" in marked else 49 if "!" in marked else NEVER
+            name = marked.lstrip(marks)
+            since = _SINCE.get(marked[0], V2019)
+            until = _UNTIL.get(marked.removesuffix(name)[-1:], NEVER)
             successor = latest.setdefault(recipe, name) if recipe.isupper() else names.split()[0]
             rows[name] = Predefined(
-                name, recipe, int(arity), signature or None, since, until, successor.lstrip("~^")
+                name, recipe, int(arity), signature or None, since, until, successor.lstrip(marks)
             )
     return rows
 

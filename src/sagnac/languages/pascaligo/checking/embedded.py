@@ -7,8 +7,11 @@ from collections.abc import Callable, Sequence
 from sagnac.core import types as core
 from sagnac.core.layout import stack_type
 from sagnac.languages.pascaligo.syntax import tree
+from sagnac.michelson.checker.constants import expand_constants, register
+from sagnac.michelson.checker.scripts import check_code
 from sagnac.michelson.micheline import Node, Seq
 from sagnac.michelson.parser import parse_expression
+from sagnac.michelson.types import Type
 from sagnac.source.diagnostics import Diagnostic, Diagnostics, Refusal
 from sagnac.source.text import Source, Span
 
@@ -40,12 +43,18 @@ def read_code(node: tree.Michelson, diagnostics: Diagnostics) -> Seq | None:
 
 
 def _expanded(code: Seq, constants: Sequence[str]) -> Node:
-    from sagnac.michelson.checker.constants import expand_constants, register
-
     table: dict[str, Node] = {}
     for text in constants:
         register(table, parse_expression(Source("<constant>", text)))
     return expand_constants(code, table)[0]
+
+
+def _passes_as_legacy(code: Seq, parameter: Type) -> bool:
+    try:
+        check_code(code, [parameter], legacy=True)
+    except Refusal:
+        return False
+    return True
 
 
 def code_test(
@@ -54,14 +63,16 @@ def code_test(
     """The test that the code has a function's type."""
 
     def test(type_: core.Type, span: Span) -> None:
-        from sagnac.michelson.checker.scripts import check_code
-
         assert node.code is not None
         parameter, result = map(stack_type, type_.args)
         try:
             after = check_code(_expanded(node.code, constants), [parameter], legacy=legacy).after
         except Refusal as refusal:
-            raise Refusal(_relocated(refusal, node.origin, span)) from None
+            errors = _relocated(refusal, node.origin, span)
+            if not legacy and _passes_as_legacy(node.code, parameter):
+                hint = "the protocol has since dropped this; --legacy accepts it"
+                errors = [Diagnostic("error", errors[0].message, errors[0].span, hint)]
+            raise Refusal(errors) from None
         if after is not None and list(after) != [result]:
             left = " : ".join(map(repr, after)) or "nothing"
             raise Refusal.at(span, f"this Michelson leaves `{left}`, but `{result!r}` is expected")

@@ -78,6 +78,9 @@ class TypeChecker(State):
         known = _ATTRIBUTES[place]
         for attribute in attributes:
             if attribute.name in known:
+                if attribute.name in ("view", "entry") and not self.dialect.has(attribute.name):
+                    message = f"{self.dialect.name} ignores the attribute `{attribute.name}`"
+                    self.diagnostics.warning(attribute.span, message)
                 continue
             elsewhere = any(attribute.name in names for names in _ATTRIBUTES.values())
             problem = "has no effect here" if elsewhere else "is unknown, and has no effect"

@@ -31,32 +31,7 @@ _RESULT = core.list_of(core.OPERATION)
 class Lowerer(Instructions):
     def __init__(self, dialect: Dialect, types: Converter | None = None) -> None:
         super().__init__(dialect, types)
-        self.rules: dict[type[Expression], Callable[[Any], Term]] = {
-            tree.Literal: self.literal,
-            tree.Name: self.name,
-            tree.Constructor: self.constructor,
-            tree.Tuple: self.product,
-            tree.Record: self.record,
-            tree.RecordUpdate: self.record_update,
-            tree.Collection: self.collection,
-            tree.Mapping: self.mapping,
-            tree.Projection: self.projection,
-            tree.Lookup: self.lookup,
-            tree.Operation: self.operation,
-            tree.Call: self.call,
-            tree.Annotated: self.annotated,
-            tree.Function: self.function,
-            tree.Michelson: self.michelson,
-            tree.If: self.conditional,
-            tree.Case: self.case,
-            tree.Block: self.block,
-            tree.Assignment: self.assignment,
-            tree.Patch: self.patch,
-            tree.Removal: self.removal,
-            tree.While: self.while_loop,
-            tree.ForRange: self.for_range,
-            tree.ForEach: self.for_each,
-        }
+        self.rules: dict[type[Expression], Callable[[Any], Term]] = tree.rules_of(self)
 
     def lower(self, node: Expression) -> Term:
         term = self.rules[type(node)](node)

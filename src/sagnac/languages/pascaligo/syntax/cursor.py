@@ -138,6 +138,8 @@ class Cursor:
         found = []
         while self.kind == "<attribute>":
             self.spelt("attribute")
+            if self.values[self.index].value and ":" not in self.here.text:
+                self.spelt("spaced attribute")
             found.append(self.advance())
         return tuple(found)
 

@@ -102,7 +102,7 @@ class ExpressionParser(TypeParser, ABC):
         self.accept("|")
         arms = []
         while True:
-            pattern = self.pattern()
+            pattern = self.arm_pattern()
             self.expect("->")
             arms.append((pattern, branch()))
             if self.kind == ";" and self.peek() == "|":

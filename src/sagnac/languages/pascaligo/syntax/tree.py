@@ -7,7 +7,7 @@ checker's notes, which lowering reads.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from msgspec import Struct
 
@@ -363,6 +363,39 @@ class ModuleDeclaration(Node):
 
 Declaration: TypeAlias = ValueDeclaration | TypeDeclaration | ModuleDeclaration
 Statement: TypeAlias = Declaration | Expression
+
+
+# The method that the checker, and likewise the lowerer, has for each kind of expression.
+_RULES: dict[type[Expression], str] = {
+    Literal: "literal",
+    Name: "name",
+    Constructor: "constructor",
+    Tuple: "product",
+    Record: "record",
+    RecordUpdate: "record_update",
+    Collection: "collection",
+    Mapping: "mapping",
+    Projection: "projection",
+    Lookup: "lookup",
+    Operation: "operation",
+    Call: "call",
+    Annotated: "annotated",
+    Function: "function",
+    Michelson: "michelson",
+    If: "conditional",
+    Case: "case",
+    Block: "block",
+    Assignment: "assignment",
+    Patch: "patch",
+    Removal: "removal",
+    While: "while_loop",
+    ForRange: "for_range",
+    ForEach: "for_each",
+}
+
+
+def rules_of(stage: object) -> dict[type[Expression], Any]:
+    return {kind: getattr(stage, name) for kind, name in _RULES.items()}
 
 
 def bare(expression: Expression) -> Expression:

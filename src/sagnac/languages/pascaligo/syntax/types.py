@@ -18,6 +18,16 @@ _PATTERN_STARTS = frozenset([*LITERALS, "<name>", "<constructor>", "(", "nil", "
 
 
 class TypeParser(Cursor):
+    # In a `case`, `true` is the boolean. A declaration may give the name a meaning of its own.
+    in_arm = False
+
+    def arm_pattern(self) -> Pattern:
+        self.in_arm = True
+        try:
+            return self.pattern()
+        finally:
+            self.in_arm = False
+
     def type_expression(self) -> TypeExpression:
         self.descend()
         start = self.index
@@ -130,6 +140,8 @@ class TypeParser(Cursor):
         self.attributes()
         start, span = self.index, self.here
         match self.kind:
+            case "<name>" if self.in_arm and span.text in ("true", "false"):
+                return tree.ConstructorPattern(span, (), self.advance().title(), None)
             case "<name>":
                 return tree.NamePattern(span, self.advance())
             case "<constructor>":
