@@ -4,13 +4,27 @@ All take an integer and store one, starting from 0. The parameter keeps them fro
 """
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import NamedTuple
+
+from tests.cli.driver import Ran, sagnac
 
 
 class Shape(NamedTuple):
     extension: str
     text: Callable[[int], str]
     result: Callable[[int], int]
+
+
+def written(shape: Shape, count: int, folder: Path = Path()) -> Path:
+    file = folder / f"large{shape.extension}"
+    file.write_text(shape.text(count))
+    return file
+
+
+def call(shape: Shape, count: int, folder: Path = Path()) -> Ran:
+    entry = ["--entrypoint", "go"] if shape.extension == ".arl" else []
+    return sagnac("run", written(shape, count, folder), "1", "0", "--michelson", *entry)
 
 
 def lines(count: int, template: str, between: str = "\n") -> str:
@@ -134,7 +148,7 @@ DEEP = {
         ".arl", lambda n: archetype("s := " + "(p + " * n + "s" + ")" * n), _same
     ),
     "archetype blocks": Shape(
-        ".arl", lambda n: archetype("if p > 0 then (s += p; " * n + "s += 0" + ")" * n), _same
+        ".arl", lambda n: archetype("(s += p; " * n + "s += 0" + ")" * n), _same
     ),
     "mars parentheses": Shape(".mar", lambda n: mars("s = " + "(p + " * n + "s" + ")" * n), _same),
     "mars blocks": Shape(

@@ -67,16 +67,25 @@ def bytes_by_entrypoint(script: Script) -> dict[str, int]:
 
     def visit(block: Block, type_: Type, path: tuple[int, ...]) -> None:
         if path not in forks:
-            if path in named:
-                found[named[path]] += size(block.node)
+            give(path, size(block.node))
             return
         for instruction in block.instructions:
-            if instruction.name == "IF_LEFT" and instruction.before.top is type_:
+            if path not in forks:
+                give(path, size(instruction.node))
+            elif instruction.name == "IF_LEFT" and instruction.before.top is type_:
                 for side, branch in enumerate(instruction.blocks):
                     visit(branch, type_.args[side], (*path, side))
+                # If one side always fails, what follows belongs to the other.
+                going_on = [side for side in (0, 1) if instruction.blocks[side].after is not None]
+                if len(going_on) == 1:
+                    type_, path = type_.args[going_on[0]], (*path, going_on[0])
             elif not instruction.name.startswith("LAMBDA"):
                 for inner in instruction.blocks:
                     visit(inner, type_, path)
+
+    def give(path: tuple[int, ...], count: int) -> None:
+        if path in named:
+            found[named[path]] += count
 
     visit(script.code, script.parameter, ())
     shared = size(script.code.node) - sum(found.values())

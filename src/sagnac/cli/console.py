@@ -58,8 +58,11 @@ class Console:
         """Print a command's result, or write it to `output`. Only the form wanted is made."""
         self.checkpoint()
         if output not in (None, "-"):
-            from sagnac.cli.files import replace_file
+            from sagnac.cli.files import is_same_file, replace_file
 
+            for unit in self._units:
+                if not unit.is_script and is_same_file(unit.source.name, str(output)):
+                    raise UsageError(f"the output would replace the source {output}")
             replace_file(str(output), text() + "\n")
         elif not self.as_json and (lines := text()):
             print(lines)

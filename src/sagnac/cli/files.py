@@ -30,6 +30,10 @@ def replace_file(path: str, text: str) -> None:
         raise Refusal.at(None, f"cannot write {path}: {reason}") from None
 
 
+def is_same_file(first: str, second: str) -> bool:
+    return os.path.isfile(first) and os.path.isfile(second) and os.path.samefile(first, second)
+
+
 def _write(path: str, mode: str, text: str) -> None:
     with open(path, mode, encoding="utf-8", newline="\n") as file:
         file.write(text)

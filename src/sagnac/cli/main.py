@@ -47,8 +47,7 @@ _INTERRUPTED, _PIPE_CLOSED = 130, 141
 
 def main() -> NoReturn:
     """The process's entry point."""
-    # A compilation builds large trees with few cycles: collecting often only costs time.
-    gc.set_threshold(100_000, 50, 100)
+    collect_rarely()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace", newline="\n")
@@ -66,6 +65,11 @@ def main() -> NoReturn:
         os._exit(1)
     gc.freeze()
     sys.exit(status)
+
+
+def collect_rarely() -> None:
+    """A compilation builds large trees with few cycles: collecting often only costs time."""
+    gc.set_threshold(100_000, 50, 100)
 
 
 def execute(words: Sequence[str]) -> int:

@@ -166,7 +166,8 @@ def add_michelson_values(parser: Parser) -> None:
 def open_unit(name: str | None, arguments: Namespace, console: Console) -> Unit:
     """Load the file, or with none an empty scope, and have its warnings reported."""
     options = options_for(name, arguments)
-    return console.watch(load_nothing(options) if name is None else load(read_file(name), options))
+    unit = load_nothing(options) if name is None else load(read_file(name), options)
+    return console.watch(unit)
 
 
 def _assignment(word: str) -> tuple[str, str]:
