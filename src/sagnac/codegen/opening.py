@@ -30,9 +30,13 @@ def access_bytes(index: int) -> int:
 
 
 class Demand:
-    """How the parts of one record are used over some stretch of code."""
+    """How the parts of one record are used over some stretch of code.
 
-    def __init__(self, uses: Iterable[Use]) -> None:
+    `bias` is added to the price of each opening, for a caller that tries more than one choice.
+    """
+
+    def __init__(self, uses: Iterable[Use], bias: int) -> None:
+        self._bias = bias
         self._read: Counter[Value] = Counter()
         self._kept: Counter[Value] = Counter()
         self._updated: Counter[Value] = Counter()
@@ -58,6 +62,14 @@ class Demand:
             return count
         cost, count = self._open(record)
         return count if cost + (0 if on_top else _FETCH) < self._whole(record) else 0
+
+    def only_side(self, record: Value) -> int | None:
+        """The half of a pair that is all that is used of it. `CAR` or `CDR` then opens it."""
+        if record not in self.entered or self._updated[record]:
+            return None
+        halves = v.half(record, 0), v.half(record, 1)
+        used = [i for i, part in enumerate(halves) if part in self.entered or self._read[part]]
+        return used[0] if len(used) == 1 else None
 
     def _fresh_updates(self, part: Value) -> int:
         """The updates of a part that do not just continue one of the comb that it ends."""
@@ -97,6 +109,11 @@ class Demand:
             return best
         best = float("inf"), 0
         cost: float = _KEEPING_BOTH if self._read[record] or self._kept[record] else 0
+        cost += self._bias
+        side = self.only_side(record)
+        if side is not None:
+            best = self._open_costs[record] = cost + 2 + self._least(v.half(record, side), 0), 1
+            return best
         rest, count, rebuilds = record, 0, 0
         while rest in self.entered:
             rebuilds = max(rebuilds, self._updated[rest])
@@ -105,20 +122,20 @@ class Demand:
             total = cost + self._field(rest, tail, False) + min(2 * count, 4) * (1 + rebuilds)
             best = min(best, (total, count))
             if self._read[tail] or self._kept[tail]:
-                best = min(best, (total - self._whole(tail) + self._least(tail), count))
+                best = min(best, (total - self._whole(tail) + self._least(tail, _FETCH), count))
                 break
             rest = tail
         self._open_costs[record] = best
         return best
 
-    def _least(self, part: Value) -> float:
+    def _least(self, part: Value, fetch: int) -> float:
         whole = self._whole(part)
-        return min(whole, self._open(part)[0] + _FETCH) if part in self.entered else whole
+        return min(whole, self._open(part)[0] + fetch) if part in self.entered else whole
 
     def _field(self, record: Value, field: Value, may_open: bool) -> float:
         """The bytes to serve a field that is on the stack, in a record that is open."""
         placing = self._kept[field] * _PLACING_OLD + self._changes(record, field) * _PLACING_NEW
         if field not in self.entered and not self._read[field]:
             return placing + (0 if self._kept[field] else _DROP)
-        served = self._least(field) if may_open else self._whole(field)
+        served = self._least(field, _FETCH) if may_open else self._whole(field)
         return placing + served - (0 if self._kept[field] else _LAST_USE)

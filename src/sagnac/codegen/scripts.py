@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Collection
+from functools import cache
+from itertools import islice
 
 from sagnac.codegen.placement import place
 from sagnac.codegen.script.verbatim import Verbatim
@@ -13,10 +15,14 @@ from sagnac.core.terms import Term
 from sagnac.michelson import types as m
 from sagnac.michelson.binary import size
 from sagnac.michelson.micheline import Prim, Seq, String
-from sagnac.optimise.flow.steps import Function, Step
+from sagnac.optimise.flow.steps import Function, Step, all_steps
 from sagnac.optimise.joins import pair_types
-from sagnac.optimise.lowering.roots import lower_entry, lower_expression
+from sagnac.optimise.lowering.roots import lower_entries, lower_expression
 from sagnac.optimise.pipeline import leave_as_written, optimise
+
+# In a function of so few steps every byte shows, and trying several choices costs no time.
+_FEW_STEPS = 24
+_BIASES = (0, 6, -4)
 
 
 def compile_contract(contract: Contract, optimise: bool = True) -> Seq:
@@ -43,11 +49,21 @@ def show_optimised(contract: Contract) -> str:
     """The entry point and the views in the flow form, after the optimiser."""
     from sagnac.optimise.flow.printer import show_function
 
-    roots = [("main", contract.main), *[(f"view {v.name}", v.function) for v in contract.views]]
-    return "\n\n".join(
-        show_function(title, optimise(lower_entry(contract.declarations, function)))
-        for title, function in roots
-    )
+    main, *views = _lowered(contract, False)
+    shown = [show_function("main", optimise(main, _opened(contract)))]
+    for view, function in zip(contract.views, views, strict=True):
+        shown.append(show_function(f"view {view.name}", optimise(function)))
+    return "\n\n".join(shown)
+
+
+def _lowered(contract: Contract, stepwise: bool) -> list[Function]:
+    functions = [contract.main, *[view.function for view in contract.views]]
+    return lower_entries(contract.declarations, functions, stepwise)
+
+
+def _opened(contract: Contract) -> set[m.Type]:
+    """The storage is opened once and put together once, so its records travel as fields."""
+    return set(pair_types(m.pair(m.list_(m.OPERATION), stack_type(contract.storage))))
 
 
 class _Generator:
@@ -55,31 +71,36 @@ class _Generator:
         self._optimising = optimising
 
     def script(self, contract: Contract) -> Seq:
-        def code(function: Term, opened: Collection[m.Type]) -> Seq:
-            return self.root(
-                lower_entry(contract.declarations, function, not self._optimising), opened
-            )
-
-        storage = stack_type(contract.storage)
-        opened = {m.pair(m.list_(m.OPERATION), storage), *pair_types(storage)}
+        main, *views = _lowered(contract, not self._optimising)
         sections = [
             Prim("parameter", (michelson_type(contract.parameter, root_annotation=True),)),
             Prim("storage", (michelson_type(contract.storage),)),
-            Prim("code", (code(contract.main, opened),)),
+            Prim("code", (self.root(main, _opened(contract)),)),
         ]
-        for view in contract.views:
+        for view, function in zip(contract.views, views, strict=True):
             types = michelson_type(view.argument), michelson_type(view.result)
-            sections.append(Prim("view", (String(view.name), *types, code(view.function, ()))))
+            sections.append(Prim("view", (String(view.name), *types, self.root(function, ()))))
         return Seq(sections)
 
     def root(self, function: Function, opened: Collection[m.Type]) -> Seq:
         if not self._optimising:
             return self._code(leave_as_written(function))
-        choices = (opened, ()) if opened else ((),)
-        return min([self._code(optimise(function, choice)) for choice in choices], key=size)
+        choices = [optimise(function, opened)]
+        if _passes_records_whole(choices[0], opened):
+            choices.append(optimise(function, ()))
+        return min(map(self._code, choices), key=size)
 
     def _code(self, function: Function) -> Seq:
-        return place(select(function.body, self._nested, function.span), function.span)
+        nested = cache(self._nested)
+        small = (
+            self._optimising
+            and next(islice(all_steps(function.body), _FEW_STEPS, None), None) is None
+        )
+        choices = [
+            place(select(function.body, nested, function.span, bias), function.span)
+            for bias in (_BIASES if small else _BIASES[:1])
+        ]
+        return min(choices, key=size) if small else choices[0]
 
     def _nested(self, step: Step) -> Prim:
         inner = step.detail
@@ -88,3 +109,11 @@ class _Generator:
             return Prim("LAMBDA_REC" if inner.recursive else "LAMBDA", (*types, self._code(inner)))
         script = self.script(inner) if isinstance(inner, Contract) else Verbatim(inner.items)
         return Prim("CREATE_CONTRACT", (script,))
+
+
+def _passes_records_whole(function: Function, opened: Collection[m.Type]) -> bool:
+    """Whether lambdas hand back the storage, or a part of it. It may then be best left whole."""
+    results = [
+        out.type for step in all_steps(function.body) if step.op == "EXEC" for out in step.outs
+    ]
+    return any(type_ in opened for result in results for type_ in pair_types(result))

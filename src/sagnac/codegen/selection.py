@@ -29,8 +29,9 @@ _MOST_USES = 64
 _DROP = 6
 
 
-def select(body: Region, nested: Nested, span: Span | None) -> Region:
-    return _Selector(body, nested, span).region(body)
+def select(body: Region, nested: Nested, span: Span | None, bias: int = 0) -> Region:
+    """The higher the `bias`, the fewer records are opened."""
+    return _Selector(body, nested, span, bias).region(body)
 
 
 def _counted(name: str, count: int, implied: int = -1) -> Prim:
@@ -42,7 +43,8 @@ def _getting(index: int) -> Prim:
 
 
 class _Selector:
-    def __init__(self, body: Region, nested: Nested, span: Span | None) -> None:
+    def __init__(self, body: Region, nested: Nested, span: Span | None, bias: int) -> None:
+        self._bias = bias
         self._census = Census(body)
         self._nested = nested
         self._steps: list[Step] = []
@@ -239,7 +241,7 @@ class _Selector:
                 uses = self._census.uses(value, self._time, self._region)
                 self._considered[value, self._region] = None
                 if uses and not (value.type.duplicable and self._in_one_side(uses)):
-                    self._open(value, Demand(uses), depth == 0)
+                    self._open(value, Demand(uses, self._bias), depth == 0)
 
     def _in_one_side(self, uses: Sequence[Use]) -> bool:
         """Whether the uses all lie in one side of a branch, where the choice can wait."""
@@ -255,7 +257,7 @@ class _Selector:
         if (record, self._region) in self._considered or not record.type.duplicable:
             return False
         self._considered[record, self._region] = None
-        self._open(record, Demand(self._ahead(record)), False)
+        self._open(record, Demand(self._ahead(record), self._bias), False)
         return True
 
     def _open(self, record: Value, demand: Demand, on_top: bool) -> None:
@@ -264,8 +266,21 @@ class _Selector:
         if record not in self._opened:
             count = demand.fields_to_open(record, on_top)
             if not count:
+                # An outer region may have taken a part out already.
+                for part in (v.half(record, 0), v.half(record, 1)):
+                    if self._is_named(part):
+                        self._open(part, demand, False)
                 return
             whole = self._value(record)
+            side = demand.only_side(record) if record.type.duplicable else None
+            if side is not None:
+                part = v.half(record, side)
+                if not self._is_named(part):
+                    self._named[part] = self._make(
+                        "GET_FIELD", (whole,), part.type, _getting(1 + side)
+                    )
+                self._open(part, demand, True)
+                return
             parts = v.uncomb(record, count + 1)
             outs = [Value(part.type) for part in parts]
             code = _counted("UNPAIR", len(outs), 2)

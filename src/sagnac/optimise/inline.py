@@ -18,6 +18,8 @@ from sagnac.optimise.simplify import simplify
 _DEFINITION = 22
 # Fetching the lambda, and `EXEC`.
 _CALL = 6
+# Copies shrink: they fold with their arguments, and repeated code is shared again in the script.
+_KEPT_OF_A_COPY = 0.7
 # A function of this size or less is copied to a call that hands it a known function.
 _LARGEST_SPECIALISED = 400
 
@@ -57,18 +59,16 @@ def _cannot_be_passed(value: Value) -> bool:
 
 
 class Inliner:
-    """Answers for one round of calls. `eagerness` is the share of a copy that it overlooks."""
+    """Answers for one round of calls. A shared function is given to `restructure` first."""
 
     def __init__(
         self,
         root: Function,
         opened: Collection[Type],
-        eagerness: float,
         restructure: Callable[[Function], Function] | None,
     ) -> None:
         self._restructure = restructure
         self._opened = opened
-        self._eagerness = eagerness
         self._calls = calls_from(root)
         self._mentioned: set[Value | Function] | None = None
         self._root = root
@@ -110,7 +110,7 @@ class Inliner:
         types = [*[param.type for param in worker.body.params], *worker.result_types]
         call = _CALL + (2 * params if params else 2) + (2 if results != 1 else 0)
         shared = size + _DEFINITION + sum(map(type_bytes, types)) + 2 * len(types) + count * call
-        copies = count * size * (1 - self._eagerness)
+        copies = count * size * _KEPT_OF_A_COPY
         return (function if copies <= shared else wrapper), function, size
 
     def _is_mentioned(self, thing: Value | Function) -> bool:

@@ -102,8 +102,8 @@ def split_carried(loop: Step) -> tuple[Step, list[Value]]:
     return Step(loop.op, ins, outs, loop.span, None, (region,)), [*outs[:own], *after]
 
 
-def pair_types(type_: Type, depth: int = 2001) -> Sequence[Type]:
+def pair_types(type_: Type) -> Sequence[Type]:
     """The pair types that make up a record, nested ones included."""
-    if type_.name != "pair" or depth == 0:
+    if type_.name != "pair":
         return []
-    return [type_, *pair_types(type_.args[0], depth - 1), *pair_types(type_.args[1], depth - 1)]
+    return [type_, *pair_types(type_.args[0]), *pair_types(type_.args[1])]

@@ -19,7 +19,7 @@ from sagnac.optimise.tails import share_tails
 _MOST_ROUNDS = 8
 
 
-def optimise(root: Function, opened: Collection[Type] = (), eagerness: float = 0.0) -> Function:
+def optimise(root: Function, opened: Collection[Type] = ()) -> Function:
     """Records of an `opened` type are kept as separate fields wherever they change."""
 
     def restructure(function: Function) -> Function:
@@ -29,7 +29,7 @@ def optimise(root: Function, opened: Collection[Type] = (), eagerness: float = 0
         before = None
         for _ in range(_MOST_ROUNDS):
             # Sizes mislead until the functions that are called once have been inlined.
-            inliner = Inliner(function, opened, eagerness, restructure if before else None)
+            inliner = Inliner(function, opened, restructure if before else None)
             function = prune(simplify(function, inliner, opened))
             after = _progress(function)
             if after == before:

@@ -6,23 +6,36 @@ from collections.abc import Sequence
 
 from sagnac.core.layout import stack_type
 from sagnac.core.terms import Let, Term
-from sagnac.optimise.flow.steps import Function
+from sagnac.optimise.flow.steps import Diverged, Function, Region
 from sagnac.optimise.flow.values import Value
 from sagnac.optimise.lowering.frame import Frame
 from sagnac.optimise.lowering.terms import Lowering
 
 
-def lower_entry(declarations: Sequence[Let], function: Term, stepwise: bool = False) -> Function:
-    """Runs the declarations, then the function on the one value that the protocol provides."""
-    lowering = Lowering(Frame(), stepwise)
-    argument_type, result_type = stack_type(function.type).args
-    argument = Value(argument_type)
-
-    def body() -> tuple[Value]:
+def lower_entries(
+    declarations: Sequence[Let], functions: Sequence[Term], stepwise: bool = False
+) -> list[Function]:
+    """Each runs the declarations, then its function on the one value that the protocol provides."""
+    frame = Frame()
+    lowering = Lowering(frame, stepwise)
+    try:
         lowering.items(declarations)
-        return (lowering.apply(lowering.term(function), argument, function.span),)
+        reached = True
+    except Diverged:
+        reached = False
 
-    return lowering.function((argument,), body, (result_type,), function.span)
+    def entry(function: Term) -> Function:
+        def body(params: Sequence[Value]) -> tuple[Value]:
+            if not reached:
+                raise Diverged
+            return (lowering.apply(lowering.term(function), params[0], function.span),)
+
+        argument, result = stack_type(function.type).args
+        own, _ = frame.region((argument,), body)
+        whole = Region(own.params, [*frame.steps, *own.steps], own.results)
+        return Function(whole, (result,), function.span)
+
+    return [entry(function) for function in functions]
 
 
 def lower_expression(term: Term, stepwise: bool = False) -> Function:
