@@ -127,3 +127,13 @@ def test_long_chains(arm):
         *test, branch = parse(text + "}").items
         node = Seq([*test, Prim("IF", [branch.args[0], node])])
     assert binary.size(improve_code(node, stack_of("int"))) <= binary.size(node)
+
+
+def test_code_without_braces_gains_none():
+    script = parse_expression("{ parameter unit ; storage unit ; code FAILWITH }")
+    assert improve_script(script, own=False) == script
+
+
+def test_self_outside_a_script():
+    code = parse("SELF %a ; ADDRESS ; DUP ; DROP")
+    assert improve_code(code, ()) == code

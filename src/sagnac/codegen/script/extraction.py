@@ -74,7 +74,8 @@ class Extraction:
         result = types.NEVER if self._fails else self._comb(made)
         self.type = types.lambda_(self._comb(arguments), result)
         body = finish(body)
-        self.definition = spelling.push(self.type, write(body), body[0].span if body else None)
+        written = write(body, must_return=True)
+        self.definition = spelling.push(self.type, written, body[0].span if body else None)
         self.cost = ops.cost(self.definition) + ops.cost(body) - ops.size(body) * ops.BYTE
         for value, extra in self.constants.items():
             self.cost += extra - max(0, flow.constants[~value].cost - COPY_COST)

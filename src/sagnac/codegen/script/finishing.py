@@ -2,13 +2,13 @@
 
 DUG 2 ; ADD ; SWAP                      ->  DIP { ADD }
 PUSH nat 1 ; PUSH string "a" ; PAIR     ->  PUSH (pair string nat) (Pair "a" 1)
-IF_NONE {} { ADD ; DUP ; DROP }         ->  MAP { ADD ; DUP } ; DROP
+IF { fail } { other failure }           ->  IF { fail } {} ; other failure
 """
 
 from __future__ import annotations
 
 from sagnac.codegen.script import ops, slots, spelling
-from sagnac.codegen.script.ops import LOOP, SHUFFLE, SOURCE, Op
+from sagnac.codegen.script.ops import SOURCE, Op
 from sagnac.codegen.script.runs import squeeze
 from sagnac.michelson import types
 from sagnac.michelson.micheline import Seq
@@ -16,20 +16,16 @@ from sagnac.michelson.micheline import Seq
 _FAR = 24
 
 
-def finish(code: list[Op], hot: bool = False) -> list[Op]:
-    """`hot` is true inside a loop."""
+def finish(code: list[Op]) -> list[Op]:
     out: list[Op] = []
     pending = code[::-1]
     while pending:
         op = pending.pop()
-        looping = op.kind == LOOP
         if op.fails and op.name in ops.GUARD_LOOPS:
             pending += op.blocks[1][::-1]
             op = ops.rebuilt(op, [op.blocks[0], []])
-        elif op.name == "IF_NONE" and not hot:
-            op = _as_map(op, pending)
         if op.blocks:
-            blocks = [finish(block, hot or looping) for block in op.blocks]
+            blocks = [finish(block) for block in op.blocks]
             if any(new is not old for new, old in zip(blocks, op.blocks, strict=True)):
                 op = ops.rebuilt(op, blocks)
         out.append(op)
@@ -38,24 +34,6 @@ def finish(code: list[Op], hot: bool = False) -> list[Op]:
         elif op.name == "PAIR":
             _fold_pair(out)
     return out if ops.cost(out) < ops.cost(code) else code
-
-
-def _as_map(branch: Op, pending: list[Op]) -> Op:
-    """`branch`, or a `MAP` whose result is dropped first thing in `pending`, which is reversed."""
-    none, some = branch.blocks
-    if none or not some or ops.fails(some):
-        return branch
-    span, last = branch.span, some[-1]
-    spare = [ops.drop(last.n - 1, span)] if last.name == "DROP" else [last, spelling.unit(span)]
-    loop = ops.nested("MAP", [some[:-1] + spare], span)
-    run: list[Op] = []
-    while len(run) < min(len(pending), 4) and pending[~len(run)].kind == SHUFFLE:
-        run.append(pending[~len(run)])
-    after = squeeze([ops.drop(1, span), *run])
-    if loop.cost + ops.cost(after) >= branch.cost + ops.cost(run):
-        return branch
-    pending[len(pending) - len(run) :] = after[::-1]
-    return loop
 
 
 def _close_dip(out: list[Op]) -> None:

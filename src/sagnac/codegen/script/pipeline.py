@@ -44,8 +44,12 @@ def improve_script(script: Seq, *, own: bool) -> Seq:
 
 
 def improve_code(code: Seq, stack: Stack) -> Seq:
-    """Code of our own making that does the same to a stack of these types, top first."""
-    if _has_unknown_parts(code, own=True):
+    """Code of our own making that does the same to a stack of these types, top first.
+
+    Code that uses `SELF` stays as it is, since only a script tells that instruction's type.
+    """
+    names_itself = any(isinstance(node, Prim) and node.name == "SELF" for node in walk(code))
+    if names_itself or _has_unknown_parts(code, own=True):
         return code
     try:
         return _Improver(None, bodies=True, scripts=True).code(code, tuple(stack))
@@ -84,7 +88,9 @@ def _script(script: Seq, own: bool) -> Seq:
     for section in sections:
         args = list(section.args)
         if section.name in ("code", "view"):
-            args[-1] = improver.code(args[-1], start(section))
+            # A single instruction needs no braces here, and cannot be beaten without them.
+            if isinstance(args[-1], Seq):
+                args[-1] = improver.code(args[-1], start(section))
             args[1:-1] = map(respell_type, args[1:-1])
         else:
             args[0] = respell_type(args[0])
@@ -128,18 +134,17 @@ class _Improver:
         self._bodies = bodies
         self._scripts = scripts
 
-    def code(self, code: Node, stack: Stack) -> Seq:
-        original = code if isinstance(code, Seq) else Seq([code])
+    def code(self, code: Seq, stack: Stack, *, in_lambda: bool = False) -> Seq:
         reader = Reader(self._parameter, self._body, self._originated)
         read = reader.read(code, stack)
         if reader.deepest <= _DEEPEST:
             read = finish(_shared(merge_branches(tidy(read), stack), stack))
-        if ops.size(read) + 5 > binary.size(original):
-            return original
-        return write(read)
+        return min(write(read, must_return=in_lambda), code, key=binary.size)
 
     def _body(self, body: Seq, stack: Stack) -> Seq:
-        return self.code(body, stack) if self._bodies and not isinstance(body, Verbatim) else body
+        if self._bodies and not isinstance(body, Verbatim):
+            return self.code(body, stack, in_lambda=True)
+        return body
 
     def _originated(self, script: Seq) -> Seq:
         if self._scripts and not isinstance(script, Verbatim):

@@ -149,8 +149,12 @@ class Reader:
             return [spelling.source(name, tuple(map(spell_type, type_.args)), type_, span)]
         if name in ("LAMBDA", "LAMBDA_REC"):
             type_ = t.lambda_(read_type(args[0]), read_type(args[1]))
-            body = args[2] if name == "LAMBDA" else Prim("Lambda_rec", args[2:])
-            return spelling.push(type_, spelling.spell_value(body, type_, self._rewrite_body), span)
+            assert isinstance(args[2], Seq)
+            if name == "LAMBDA":
+                return spelling.push(type_, self._rewrite_body(args[2], type_.args[:1]), span)
+            # The literal `Lambda_rec` is shorter, but pytezos cannot read it.
+            body = self._rewrite_body(args[2], (type_.args[0], type_))
+            return [spelling.source(name, (*map(spell_type, type_.args), body), type_, span)]
         if name == "CONCAT":
             if stack[0].name == "list":
                 return [ops.bare(name, COSTLY, 1, stack[0].args[0], span)]

@@ -10,7 +10,7 @@ from collections.abc import Callable
 
 from sagnac.codegen.script import ops, slots, spelling
 from sagnac.codegen.script.ops import NOTHING, PURE, SHUFFLE, Op
-from sagnac.codegen.script.runs import MIRRORED, mirrored
+from sagnac.codegen.script.runs import MIRRORED, mirrored, squeeze
 from sagnac.michelson.micheline import Bytes, Int, Prim, String
 from sagnac.michelson.types import BOOL, BYTES, INT, NAT, STRING, Type
 
@@ -170,8 +170,11 @@ def _uncomb_beneath(outer: Op, swap: Op, inner: Op, back: Op) -> list[Op] | None
 @_row("DUP FIELD DIG FIELD")
 def _both_halves(copy: Op, first: Op, swap: Op, second: Op) -> list[Op] | None:
     """DUP ; CDR ; SWAP ; CAR  ->  UNPAIR"""
-    if copy.n != 1 or swap.n != 1 or (first.n == 1) == (second.n == 1):
+    if copy.n != 1 or swap.n != 1 or first.n == second.n == 1:
         return None
+    if shared := min(first.n, second.n) // 2 * 2:
+        ends = [ops.field(op.n - shared, op.span) for op in (first, second)]
+        return squeeze([ops.field(shared, first.span), copy, ends[0], swap, ends[1]])
     halves = [ops.unpair(2, first.span), ops.dig(1, swap.span)]
     if first.n == 1:
         return [*halves, ops.field(second.n - 2, second.span)]
@@ -340,12 +343,3 @@ def _idle(op: Op) -> list[Op] | None:
         if len(block) != bool(handed) or (block and block[0].key != ("DROP", handed)):
             return None
     return [ops.drop(1, op.span)]
-
-
-@_row("IF_NONE")
-def _mapped_option(branch: Op) -> list[Op] | None:
-    """IF_NONE { NONE nat } { ABS ; SOME }  ->  MAP { ABS }"""
-    none, some = branch.blocks
-    if len(none) == 1 and none[0].name == "NONE" and some and some[-1].name == "SOME":
-        return [ops.nested("MAP", [some[:-1]], branch.span)] if some[:-1] else []
-    return None

@@ -66,6 +66,10 @@ def spell_type(type_: Type) -> Prim:
             items.append(spell_type(type_.args[0]))
             type_ = type_.args[1]
         return _comb_type([*items, spell_type(type_)], ())
+    if type_.name == "lambda" and type_.args[0].name == "pair":
+        # Taquito's type checker cannot `APPLY` a lambda whose argument is a flat comb.
+        argument = Prim("pair", map(spell_type, type_.args[0].args))
+        return Prim("lambda", (argument, spell_type(type_.args[1])))
     if type_.name.startswith("sapling"):
         return Prim(type_.name, (Int(type_.memo_size),))
     return Prim(type_.name, map(spell_type, type_.args))
@@ -149,6 +153,15 @@ def source(name: str, args: tuple[Node, ...], type_: Type, span: Span | None) ->
     return ops.written(Prim(name, args, (), span), kind, 0, 1, type_)
 
 
+def always_fails(code: Node) -> bool:
+    if isinstance(code, Seq):
+        return bool(code.items) and always_fails(code.items[-1])
+    assert isinstance(code, Prim)
+    if code.name.startswith("IF"):
+        return all(map(always_fails, code.args))
+    return code.name in ("FAILWITH", "NEVER")
+
+
 def unit(span: Span | None) -> Op:
     return ops.bare("UNIT", SOURCE, 0, types.UNIT, span)
 
@@ -160,6 +173,9 @@ def push(type_: Type, value: Node, span: Span | None) -> list[Op]:
         return [unit(span)]
     if isinstance(value, Seq) and not value.items and name in _EMPTY:
         return [source(_EMPTY[name], tuple(map(spell_type, type_.args)), type_, span)]
+    if name == "lambda" and isinstance(value, Seq) and always_fails(value):
+        # Taquito's type checker refuses such a lambda as a literal.
+        return [source("LAMBDA", (*map(spell_type, type_.args), value), type_, span)]
     if name == "option" and isinstance(value, Prim):
         if not value.args:
             return [source("NONE", (spell_type(type_.args[0]),), type_, span)]

@@ -8,13 +8,24 @@ _COUNTED = frozenset(("DIG", "DUG", "DUP", "DROP", "PAIR", "UNPAIR", *_LONG_NAME
 _SHORT_NAMES = {("DIG", 1): "SWAP", ("FIELD", 1): "CAR", ("FIELD", 2): "CDR"}
 
 
-def write(code: list[Op]) -> Seq:
+def write(code: list[Op], *, must_return: bool) -> Seq:
+    """`must_return` is true of the body of a lambda or of a `MAP`, whose guards stay branches.
+
+    Taquito's type checker takes a loop whose body fails for a failure, and would refuse them.
+    """
     out = []
     for op in code:
-        if op.name in GUARD_LOOPS and fails(op.blocks[0]) and not op.blocks[1]:
-            out.append(Prim(GUARD_LOOPS[op.name], [write(op.blocks[0])], (), op.span))
-        elif op.name == "IF" and fails(op.blocks[1]) and not op.blocks[0]:
-            out += [Prim("NOT", (), (), op.span), Prim("LOOP", [write(op.blocks[1])], (), op.span)]
+        guard = op.name in GUARD_LOOPS and not must_return and not all(op.blocks)
+        if guard and fails(op.blocks[0]):
+            body = write(op.blocks[0], must_return=False)
+            out.append(Prim(GUARD_LOOPS[op.name], [body], (), op.span))
+        elif guard and op.name == "IF" and fails(op.blocks[1]):
+            body = write(op.blocks[1], must_return=False)
+            out += [Prim("NOT", (), (), op.span), Prim("LOOP", [body], (), op.span)]
+        elif op.blocks:
+            depth: list[Node] = [Int(op.n)] if op.n > 1 else []
+            blocks = [write(b, must_return=must_return or op.name == "MAP") for b in op.blocks]
+            out.append(Prim(op.name, [*depth, *blocks], (), op.span))
         elif op is not NOTHING:
             out.append(_instruction(op))
     return Seq(out)
@@ -22,9 +33,6 @@ def write(code: list[Op]) -> Seq:
 
 def _instruction(op: Op) -> Prim:
     name = op.name
-    if op.blocks:
-        depth: list[Node] = [Int(op.n)] if op.n > 1 else []
-        return Prim(name, [*depth, *map(write, op.blocks)], (), op.span)
     if name not in _COUNTED:
         return Prim(name, op.args, op.annots, op.span)
     if op.size == 2:
