@@ -6,6 +6,7 @@ It exits with 1 if any program shows a disagreement, and prints the first of eac
 """
 
 import argparse
+import gc
 import sys
 import time
 from collections import Counter
@@ -48,6 +49,7 @@ def main() -> int:
     if given.show is not None:
         print(generate(given.show, given.size))
         return 0
+    gc.set_threshold(100_000)  # nearly all that a program allocates is freed without the collector
     deadline = time.monotonic() + 60 * given.minutes
     calls, problems, programs = Counter(), {}, 0
     for seed in given.seeds:

@@ -1,5 +1,7 @@
 """A call in `pytezos`, whose interpreter owes nothing to this project."""
 
+from decimal import Decimal
+
 from sagnac.core.contract import Contract
 from sagnac.core.layout import decode, encode
 from sagnac.michelson import domain
@@ -70,7 +72,8 @@ def _is_same_failure(failure: tuple[str, str], expected: Outcome) -> bool:
     if expected.kind != "failwith":
         return "overflow" in expected.kind and "overflow" in text
     plain = getattr(expected.value, "value", b"")
-    return instruction == "FAILWITH" and (isinstance(plain, bytes) or text == repr(plain))
+    in_tez = isinstance(plain, int) and text == str(Decimal(plain) / 10**6)
+    return instruction == "FAILWITH" and (isinstance(plain, bytes) or in_tez or text == repr(plain))
 
 
 def _without_annotations(node: Node) -> Node:

@@ -36,7 +36,7 @@ def generate(seed: int, size: int | None = None) -> Code:
 class _Programs(Statements):
     def __init__(self, seed: int, size: int | None):
         super().__init__(seed)
-        usual = self.pick([0] * 22 + [1] * 12 + [2] * 4 + [3, 5])
+        usual = self.pick([0] * 53 + [1] * 20 + [2] * 5 + [3, 5])
         self._size = usual if size is None else size
         self._declarations = []
 

@@ -7,6 +7,7 @@ from tests.differential.generator.types import (
     BYTES,
     INT,
     NAT,
+    OPERATION,
     STRING,
     TEZ,
     UNIT,
@@ -33,6 +34,7 @@ class Statements(Functions):
                 "_patch": 1,
                 "_guard": 15 * self.risk,
                 "_unused": 1,
+                "_sending": 5,
                 "_if": 9,
                 "_case": 4,
                 "_while": 0.8,
@@ -177,6 +179,12 @@ class Statements(Functions):
         if self.chance(0.3):
             return fill("assert (not $)", test)
         return fill("if $ then $", test, self.failure(scope))
+
+    def _sending(self, scope: Scope, depth: int) -> Code | None:
+        operations = scope.names.get("ops")
+        if operations is None or not operations.mutable:
+            return None
+        return fill("ops := $ # ops", self._operation(OPERATION, scope, 1))
 
     def _unused(self, scope: Scope, depth: int) -> Code:
         """A value that is needed on one side of a test at most, but may fail before it."""
