@@ -49,6 +49,7 @@ def test_coverage_adds_up_over_tests_and_workers(run_pytest):
 
 
 def test_loading_the_plugin_loads_no_more_of_sagnac():
-    code = "import sys, sagnac.testing.plugin; print(*sorted(m for m in sys.modules if 'sagnac.' in m))"
+    code = "import sys, sagnac.testing.plugin; print(*sorted(sys.modules))"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
-    assert loaded.split() == ["sagnac.testing", "sagnac.testing.plugin"]
+    ours = [name for name in loaded.split() if name.startswith("sagnac.")]
+    assert ours == ["sagnac.testing", "sagnac.testing.plugin"]

@@ -73,6 +73,14 @@ def compare(
     return report
 
 
+def covering_calls(script: Node, *, seed: int = 0) -> list[Call]:
+    """Calls that between them reach all that the search can, to give to another interpreter."""
+    checked, base = check_script(script), CallSettings().context()
+    comparison = _Comparison(checked, checked, base, Random(seed), None, True, 0)
+    comparison.run(MOST_CALLS, True)
+    return [comparison.call(case, comparison.judge.sides[0]) for case in comparison.kept]
+
+
 def _checked(
     script: Node | Script, legacy: bool, constants: Mapping[str, Node] | None
 ) -> tuple[Script, bool]:
@@ -120,6 +128,7 @@ class _Comparison:
             *((), storage, base.amount, base.balance, base.sender, base.source),
             *(base.now, base.level, base.chain_id),
         )
+        self.kept: list[Case] = []
         self._verdicts: dict[tuple[object, object], str | None] = {}
         self._searches: Counter[tuple[Block, Block]] = Counter()
         self._witnesses: dict[types.Type, list[Case]] = {}
@@ -175,6 +184,7 @@ class _Comparison:
             if progress and report.calls % 128 == 0:
                 expected = report.calls + most_idle - search.idle if until_idle else most_calls
                 progress(report.calls, min(most_calls, expected))
+        self.kept = search.kept
         report.exhausted, report.undecided = search.exhausted, undecided.total()
         for reason, count in undecided.items():
             why = "it runs too long to follow" if reason == "gas" else reason
@@ -193,12 +203,12 @@ class _Comparison:
             return False
         if all(trial.detail != known.detail for known in report.differences):
             a, b = self.judge.sides
-            history = tuple(self._call(earlier, a) for earlier in trial.case.history())
-            calls = self._call(trial.case, a), self._call(trial.case, b)
+            history = tuple(self.call(earlier, a) for earlier in trial.case.history())
+            calls = self.call(trial.case, a), self.call(trial.case, b)
             report.differences.append(Difference(trial.kind, trial.detail, calls, history))
         return True
 
-    def _call(self, case: Case, side: Side) -> Call:
+    def call(self, case: Case, side: Side) -> Call:
         argument, storage, amount, balance, sender, source, now, level, chain_id = case.inputs
         usual, here = CallSettings().context(), self.judge.base.self_address
         implied_source = sender if domain.is_implicit(sender) else usual.source

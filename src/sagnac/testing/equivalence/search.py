@@ -21,7 +21,7 @@ _MOST_STATES = 150
 _MOST_SUCCESSES = 60
 _MOST_LEADS = 6
 _LONGEST_HISTORY = 40
-_REPEATS_WHEN_EXHAUSTED = 60
+_REPEATS_WHEN_EXHAUSTED = 200
 _COST_OF_UNDECIDED = 5
 
 
@@ -58,7 +58,7 @@ class Search:
         self.exhausted = False
         self._sites = judge.watcher.sites
         self._progress = {entry: _Progress() for entry in entries}
-        self._kept: list[Case] = []
+        self.kept: list[Case] = []
         # A state is a storage, and the case whose call left it.
         self._states: list[tuple[Value, Case | None]] = [(start.inputs[STORAGE], None)]
         self._known_states = {start.inputs[STORAGE]}
@@ -105,11 +105,11 @@ class Search:
         draw = generator.chance()
         if draw < 0.25 and (steered := self._follow_lead()):
             return steered
-        if draw < 0.5 or not self._kept:
+        if draw < 0.5 or not self.kept:
             return self._fresh(self._entry())
         progress = self._progress[self._entry()]
         successes = progress.successes if generator.chance() < 0.6 else None
-        case = generator.pick(successes or progress.kept or self._kept)
+        case = generator.pick(successes or progress.kept or self.kept)
         if draw < 0.6:
             storage, before = self._state()
             return self._on(case, storage, before)
@@ -120,8 +120,8 @@ class Search:
     def _entry(self) -> Entry:
         """Any entry, or as often one that has had much to show."""
         generator = self.generator
-        if self._kept and generator.chance() < 0.7:
-            return generator.pick(self._kept).entry
+        if self.kept and generator.chance() < 0.7:
+            return generator.pick(self.kept).entry
         return generator.pick(self.entries)
 
     def _state(self) -> tuple[Value, Case | None]:
@@ -173,7 +173,7 @@ class Search:
         if novel:
             self.idle = 0
             progress.kept.append(case)
-            self._kept.append(case)
+            self.kept.append(case)
         if novel or self.generator.chance() < 0.03:
             self._note_leads(trial)
         if trial.succeeded and case.entry.gives is None:
@@ -198,7 +198,8 @@ class Search:
 
     def _note_state(self, trial: Trial, novel: bool) -> None:
         case, free = trial.case, self.mutator.any_storage
-        if not novel and self.generator.chance() > (0.05 if free else 0.3):
+        odds = 0.05 if free else 1 if len(self._states) < _MOST_STATES // 3 else 0.3
+        if not novel and self.generator.chance() > odds:
             return
         storage = places.as_written(trial.results[0].value[1], case.entry.storage)
         if storage in self._known_states or len(case.history()) >= _LONGEST_HISTORY:
