@@ -98,6 +98,8 @@ def test_every_truncation_compiles_or_is_refused(name: str) -> None:
         ("run a.ligo 1 1 --now 01/02/2024", 2, "is not a time"),
         ("run a.ligo 1 1 --gas-limit 2000000", 2, "at most 1040000"),
         ("call a.tz f 1", 1, "a.tz is Michelson"),
+        ("eval 1 --language michelson", 2, "Michelson has no expressions"),
+        ('eval (Tezos.self("%default"):contract(int))', 1, "there is no main function"),
         ("eval 1/0", 1, "DIV by 0"),
         ("equiv a.tz a.tz --for-b='", 2, "cannot read the options"),
         ("repl a.tz", 2, "not for michelson"),

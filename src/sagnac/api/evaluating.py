@@ -81,6 +81,10 @@ def _own_parameter(unit: Unit, code: Seq) -> Node | None:
             pending += node.items
         elif isinstance(node, Prim) and node.name != "CREATE_CONTRACT":
             if node.name == "SELF":
-                return michelson_type(unit.contract().parameter, True)
+                try:
+                    return michelson_type(unit.contract().parameter, True)
+                except Refusal:
+                    message = "this refers to its own contract, and there is no main function"
+                    raise Refusal.at(node.span, message) from None
             pending += node.args
     return None

@@ -8,6 +8,7 @@ from functools import cached_property
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from sagnac.api.guarding import UsageError
 from sagnac.api.languages import MICHELSON, language_of
 from sagnac.languages.options import Options
 from sagnac.source.diagnostics import Diagnostic, Refusal
@@ -34,7 +35,10 @@ def load_file(path: str | os.PathLike[str], options: Options) -> Unit:
 
 def load_nothing(options: Options) -> Unit:
     """The scope of an expression that is given without a file."""
-    return Unit(Source("<empty>", ""), options, language_of(None, options.language))
+    language = language_of(None, options.language)
+    if language == MICHELSON:
+        raise UsageError("Michelson has no expressions: `sagnac run` calls a script")
+    return Unit(Source("<empty>", ""), options, language)
 
 
 class Unit:

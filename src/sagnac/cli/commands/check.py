@@ -1,6 +1,6 @@
 """Report the errors and warnings of sources and scripts, and write nothing.
 
-A source need not hold a contract. With -e, it must, and that contract is checked too.
+A source need not hold a contract. With -e, it must, and that contract is compiled too.
 
 examples:
   sagnac check contracts/*.ligo
@@ -26,8 +26,8 @@ def run(arguments: Namespace, console: Console) -> int:
     for name in arguments.file:
         try:
             unit = options.open_unit(name, arguments, console)
-            if arguments.main and not unit.is_script:
-                unit.contract(arguments.main)
+            if arguments.main:
+                unit.compile(arguments.main)
             console.report()
         except Refusal as refusal:
             console.report(refusal.diagnostics)
