@@ -103,3 +103,14 @@ def test_a_damaged_program_is_refused_with_a_place_or_gives_sound_core(example: 
             refused += 1
             assert all(error.span for error in refusal.errors)
     assert refused > 20
+
+
+def test_a_wrong_guess_of_the_parser_is_not_made_again() -> None:
+    item = "1"
+    for _ in range(40):
+        item = f"{{ for _x in list {item}; 2 end {{ skip }} }} with 1"
+    assert program(f"const x = {item}").declarations()
+
+
+def test_errors_stop_at_fifty() -> None:
+    assert len(errors("const x = { " + "1; " * 1000 + "} with 1")) == 50

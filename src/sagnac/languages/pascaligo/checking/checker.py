@@ -40,7 +40,7 @@ class Checker(InstructionChecker):
         self.rules: dict[type[Expression], Callable[[Any, Type], None]] = tree.rules_of(self)
 
     def check(self, node: Expression, expected: Type) -> None:
-        node.type = expected
+        node.type, node.uncurried = expected, None
         self.rules[type(node)](node, expected)
 
     def block(self, node: tree.Block, expected: Type) -> None:

@@ -71,7 +71,6 @@ class ExpressionChecker(DataChecker):
 
     def offer(self, node: Expression, found: Type, expected: Type, what: str = "this") -> None:
         """Like `agree`, but with currying a function may take its parameters one at a time."""
-        node.uncurried = None
         if self.curries and not could_unify(found, expected):
             one_by_one = _curried(found)
             if one_by_one is not None and unify(one_by_one, expected):

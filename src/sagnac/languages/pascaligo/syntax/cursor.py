@@ -6,9 +6,9 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from sagnac.languages.pascaligo.dialects import Dialect
-from sagnac.languages.pascaligo.syntax.lexer import Lexer
+from sagnac.languages.pascaligo.syntax.lexer import MAX_ERRORS, Lexer
 from sagnac.languages.pascaligo.syntax.tree import Attributes, Word
-from sagnac.source.diagnostics import did_you_mean
+from sagnac.source.diagnostics import Refusal, did_you_mean
 from sagnac.source.limits import MAX_NESTING, too_deep
 from sagnac.source.text import Span
 
@@ -34,6 +34,8 @@ class Cursor:
         self.kind = self.kinds[0]
         self.depth = 0
         self.looks_old = False
+        # The `list`, `set` and `map` that turned out to start literals: no guess is made twice.
+        self.literals: set[int] = set()
 
     def advance(self) -> Any:
         """Step over a token, and give its value."""
@@ -84,6 +86,8 @@ class Cursor:
             elif hint is None and self.kind == "<name>":
                 hint = did_you_mean(found, wanted.split("`")[1::2])
             self.diagnostics.error(self.here, f"expected {wanted}, found `{found}`", hint)
+        if self.diagnostics.error_count >= MAX_ERRORS:
+            raise Refusal([])
         return Stuck()
 
     def descend(self) -> None:

@@ -41,7 +41,7 @@ _TOKEN = re.compile(
     re.VERBOSE | re.ASCII,
 )
 _ESCAPES = {"n": "\n", '"': '"', "\\": "\\", "r": "\r", "t": "\t", "b": "\b"}
-_MAX_ERRORS = 50
+MAX_ERRORS = 50
 
 
 class Lexer:
@@ -68,7 +68,7 @@ class Lexer:
 
     def _error(self, span: Span, message: str, hint: str | None = None) -> None:
         self.diagnostics.error(span, message, hint)
-        if self.diagnostics.error_count >= _MAX_ERRORS:
+        if self.diagnostics.error_count >= MAX_ERRORS:
             raise Refusal([])
 
     def _file(self, source: Source) -> None:

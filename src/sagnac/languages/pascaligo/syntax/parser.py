@@ -21,7 +21,6 @@ from sagnac.source.text import Source
 
 T = TypeVar("T")
 
-_MAX_ERRORS = 50
 # Names that start a declaration when this follows them.
 _DECLARING_WORDS = {
     "module": "<constructor>",
@@ -96,7 +95,7 @@ class Parser(StatementParser):
                 self.declare(found)
                 self.accept(";")
             except Stuck:
-                if self.kind == "<end>" or self.diagnostics.error_count >= _MAX_ERRORS:
+                if self.kind == "<end>":
                     raise
                 self.go_to(next_declaration(self.kinds, self.spans, start, self.index))
                 self.depth = depth

@@ -156,12 +156,14 @@ class StatementParser(ExpressionParser):
         if kind not in ("record", "set", "map", "big_map"):
             raise self.stuck("`record`, `set` or `map`")
         changes = None
-        if self.peek() in ("(", "<name>", "<constructor>") and self.closer == "}":
+        may_be_whole = self.closer == "}" and keyword not in self.literals
+        if may_be_whole and self.peek() in ("(", "<name>", "<constructor>"):
             # `patch m with map (other)`, unless it turns out to be `map (key) -> value end`.
             self.advance()
             changes = self.postfix()
             if self.kind not in (";", "}", "]", "|", "else") or self.ends_verbosely(changes):
                 changes = None
+                self.literals.add(keyword)
                 self.go_to(keyword)
         changes = changes or self.primary()
         return tree.Patch(self.since(start), target, kind.removeprefix("big_"), changes)
@@ -194,10 +196,12 @@ class StatementParser(ExpressionParser):
     def loop_subject(self) -> tuple[str | None, Expression]:
         """`list items`, or as in the manual the collection alone, which may be a literal."""
         keyword = self.index
-        if self.kind in ("list", "set", "map") and self.peek() not in ("[", "end"):
+        is_literal = keyword in self.literals or self.peek() in ("[", "end")
+        if self.kind in ("list", "set", "map") and not is_literal:
             kind = self.advance()
             subject = self.expression()
             if self.kind not in (";", "end", "->"):
                 return kind, subject
+            self.literals.add(keyword)
             self.go_to(keyword)
         return None, self.expression()
