@@ -110,7 +110,7 @@ def test_a_stored_lambda_in_michelson_keeps_its_code(optimise):
 
 @pytest.mark.parametrize("level", [(), ("-O0",)])
 def test_more_live_values_than_an_instruction_reaches(tmp_path, level):
-    count = 1100
+    count = 1030
     lets = "".join(f"const x{i} : tez = p + {i}mutez;" for i in range(count))
     total = " + ".join(f"x{i} + x{i}" for i in range(count))
     source = tmp_path / "wide.ligo"

@@ -168,8 +168,18 @@ class _Placer:
             left -= sum([leaf is value for leaf in _leaves(later)])
         if left != 1:
             return stack.copy(value)
-        stack.lift(value)
+        if not self._is_uncovered_by(value, later):
+            stack.lift(value)
         return value
+
+    def _is_uncovered_by(self, value: Value, later: Sequence[Tree | Value]) -> bool:
+        """Whether the later operands take all that lies on the value, so that it need not move."""
+        stack = self._stack
+        depth = stack.depth(value)
+        if not later or not 0 < depth <= 3:
+            return False
+        leaves = list(_leaves(later))
+        return all(stack.left.get(slot) == leaves.count(slot) > 0 for slot in stack.slots[-depth:])
 
     def _inner(
         self, block: Block, slots: Sequence[Value], owned: Sequence[Value]
