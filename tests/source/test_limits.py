@@ -20,6 +20,13 @@ def test_recursion_goes_deep_and_the_limit_comes_back() -> None:
     assert sys.getrecursionlimit() == before
 
 
+def test_recursion_through_c_goes_deep_too() -> None:
+    def through_sum(n: int) -> int:
+        return n and 1 + sum(through_sum(k) for k in (n - 1,))
+
+    assert with_deep_stack(through_sum, 30_000) == 30_000
+
+
 def test_endless_recursion_is_an_exception_not_a_crash() -> None:
     def endless(n: int) -> int:
         return sum(endless(k) for k in (n,))

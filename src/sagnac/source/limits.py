@@ -9,6 +9,7 @@ from contextvars import copy_context
 from typing import ParamSpec, TypeVar
 
 from sagnac.source.diagnostics import Refusal
+from sagnac.source.native_depth import allow_native_depth
 from sagnac.source.text import Span
 
 MAX_SOURCE_BYTES = 8 << 20
@@ -84,9 +85,12 @@ class _DeepThread(threading.Thread):
         self.context = copy_context()
         self.error: BaseException | None = None
         self.finished = threading.Event()
+        self.is_large = True
 
     def run(self) -> None:
         try:
+            if self.is_large:
+                allow_native_depth(MAX_FRAMES)
             self.context.run(self.work)
         except BaseException as error:
             self.error = error
@@ -119,6 +123,7 @@ class _DeepThread(threading.Thread):
                     return
             finally:
                 threading.stack_size(usual)
+        self.is_large = False
         self.start()
 
     def _interrupt(self) -> None:
