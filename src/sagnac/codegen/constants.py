@@ -49,7 +49,7 @@ def _data(value: Value) -> Node:
         case "LITERAL":
             return encode_scalar(value.detail)
         case "ENCODED":
-            return _as_written(value.detail) if value.type.name == "lambda" else value.detail
+            return as_written(value.detail)
         case "TABLE" if value.type.name == "set":
             return Seq(map(_data, value.args))
         case "TABLE":
@@ -59,12 +59,12 @@ def _data(value: Value) -> Node:
             while value.op == "CONS":
                 items.append(_data(value.args[0]))
                 value = value.args[1]
-            rest = () if value.op == "NIL" else value.detail.items
-            return Seq([*items, *rest])
+            return Seq(items)
     return Prim(_DATA[value.op], map(_data, value.args))
 
 
-def _as_written(code: Node) -> Node:
+def as_written(code: Node) -> Node:
+    """The user's Michelson, marked so that the lambdas and scripts in it keep their text."""
     if isinstance(code, Prim):
-        return Prim(code.name, map(_as_written, code.args), code.annots, code.span)
-    return Verbatim(code.items, code.span) if isinstance(code, Seq) else code
+        return Prim(code.name, map(as_written, code.args), code.annots, code.span)
+    return Verbatim(map(as_written, code.items), code.span) if isinstance(code, Seq) else code

@@ -9,12 +9,12 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 
 from sagnac.codegen.census import Census, Use
-from sagnac.codegen.constants import constructing, pushing
+from sagnac.codegen.constants import as_written, constructing, pushing
 from sagnac.codegen.opening import Demand, access_bytes
 from sagnac.core.builtins import BUILTINS
 from sagnac.michelson import types as m
 from sagnac.michelson.binary import size
-from sagnac.michelson.micheline import Int, Prim
+from sagnac.michelson.micheline import Int, Node, Prim
 from sagnac.optimise.algebra import MIRRORED
 from sagnac.optimise.flow import values as v
 from sagnac.optimise.flow.steps import BRANCHES, Region, Step, operands
@@ -96,11 +96,11 @@ class _Selector:
             ins = self._all(step.ins)
             self._steps.append(Step(step.op, ins, step.outs, self._span, self._code(step)))
 
-    def _code(self, step: Step) -> tuple[Prim, ...]:
+    def _code(self, step: Step) -> tuple[Node, ...]:
         if step.op in ("LAMBDA", "CREATE_CONTRACT"):
             return (self._nested(step),)
         if step.op == "EMBEDDED":
-            return tuple(step.detail.items)
+            return tuple(map(as_written, step.detail.items))
         if step.detail is not None:
             return (step.detail,)
         names = BUILTINS[step.op].code if step.op in BUILTINS else None
@@ -174,7 +174,8 @@ class _Selector:
             named = self._pair(value)
         else:
             named = self._make(value.op, self._all(value.args), value.type, constructing(value))
-        if value.local:
+        # What could hold a ticket cannot be copied, so it is made again for each use.
+        if value.local and value.type.duplicable:
             self._named[value] = named
         return named
 
@@ -215,7 +216,7 @@ class _Selector:
             return self._value(field)
         indices = []
         source, index = field, 0
-        while source.op and not self._is_named(source):
+        while v.is_half(source) and not self._is_named(source):
             if source.op == "CAR":
                 indices.append(index)
                 index = 1
@@ -254,7 +255,7 @@ class _Selector:
 
     def _consider(self, record: Value) -> bool:
         """Opens what pays of a record at its first use in a region, and says if that was now."""
-        if (record, self._region) in self._considered or not record.type.duplicable:
+        if record.op or (record, self._region) in self._considered or not record.type.duplicable:
             return False
         self._considered[record, self._region] = None
         self._open(record, Demand(self._ahead(record), self._bias), False)
@@ -287,8 +288,9 @@ class _Selector:
             self._steps.append(Step("UNPAIR", (whole,), outs, self._span, (code,)))
             rest = record
             for part, out in zip(parts, outs, strict=True):
+                # A name from an outer region stays, for it must still hold after this one.
                 if part.local:
-                    self._named[part] = out
+                    self._named.setdefault(part, out)
             for _ in range(count):
                 self._opened[rest] = None
                 rest = v.half(rest, 1)

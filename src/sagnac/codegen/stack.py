@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from sagnac.codegen.shuffle import Move, instructions, moves_size, shuffle
+from sagnac.codegen.script.shuffles import Move
+from sagnac.codegen.shuffle import instructions, moves_size, shuffle
 from sagnac.michelson.micheline import Node, Prim
 from sagnac.optimise.flow.values import Value
 from sagnac.source.diagnostics import Refusal
@@ -43,14 +44,14 @@ class Stack:
         if self.slots[-1] is not value:
             depth = self.depth(value)
             self.slots.append(self.slots.pop(-1 - depth))
-            self._waiting.append(("DIG", depth, 0))
+            self._waiting.append(("DIG", depth))
 
     def copy(self, value: Value) -> Value:
         """Spends one use of a value on a copy, on top."""
         self._check_copy(value)
         copy = Value(value.type)
         self._copies[copy] = self._copies.get(value, value)
-        self._waiting.append(("DUP", self.depth(value), 0))
+        self._waiting.append(("DUP", self.depth(value) + 1))
         self.slots.append(copy)
         self.left[copy] = 1
         self.spend((value,))
@@ -64,7 +65,7 @@ class Stack:
     def drop_junk_on_top(self) -> None:
         while self.slots and self.left.get(self.slots[-1]) == 0:
             self.slots.pop()
-            self._waiting.append(("DROP", 1, 0))
+            self._waiting.append(("DROP", 1))
 
     def cost(self, target: Sequence[Value]) -> int:
         return shuffle(self._actual, self._sources(target))[0]
@@ -89,7 +90,7 @@ class Stack:
         if not moves:
             return
         size = moves_size(moves)
-        reach = len(moves) + max([depth for _, depth, _ in moves])
+        reach = len(moves) + max([depth for _, depth in moves])
         still = max(0, len(self._actual) - reach)
         if len(moves) > 1 and reach <= _DEEPEST_SEARCH:
             found = shuffle(self._actual[still:], self._sources(self.slots[still:]))

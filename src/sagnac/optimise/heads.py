@@ -43,7 +43,8 @@ def _key(step: Step, names: Renaming) -> Hashable:
             other = step.regions[1 - side]
             passes = not other.steps and all(each in other.params for each in other.results or ())
             if passes and len(region.steps) == 1 and region.steps[0].op == "FAILWITH":
-                shape = len(step.outs), side
+                # Of a list's head and tail, one guard may give the first and another the second.
+                shape = side, *map(other.params.index, other.results or ())
                 return step.op, shape, *names.values((*step.ins, *region.steps[0].ins))
     return None
 

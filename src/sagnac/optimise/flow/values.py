@@ -74,6 +74,8 @@ def _new_form(op: str, type_: Type, args: tuple[Value, ...], detail: object) -> 
     value.detail = detail
     closure = op == "CLOSURE"
     constant = not closure and op not in CONTEXT and op != "CAR" and op != "CDR"
+    # No literal can spell a list whose tail is a global constant.
+    constant = constant and not (op == "CONS" and args[1].op == "ENCODED")
     local = False
     for arg in args:
         constant = constant and arg.constant

@@ -149,7 +149,7 @@ class Matching:
 
     def _branch(self, op: str, subject: Value, then: Callable[[int, Value], Value]) -> Value:
         def side_of(side: int, params: Sequence[Value]) -> tuple[Value]:
-            if subject.type.duplicable:
+            if subject.type.duplicable or subject.constant or subject in self._rebuilt:
                 return (then(side, v.comb(params)),)
             self._rebuilt[subject] = v.constructed(op, side, subject.type, params)
             try:
