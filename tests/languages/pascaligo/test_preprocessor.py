@@ -112,6 +112,23 @@ function main (const n : nat; const _ : address) is {
     assert "LAMBDA" not in names
 
 
+def test_michelson_may_come_from_a_file(tmp_path: Path) -> None:
+    files = {
+        "neg.tz": "{ NEG }\n",
+        "child.tz": "parameter unit; storage nat; code {CDR; NIL operation; PAIR} # end",
+        "main.ligo": """const x = [%Michelson ([%of_file "neg.tz"] : int -> int)] (4)
+function main (const n : nat; const _ : address) is {
+  const (op, made) = [%create_contract_of_file "child.tz"] (None, 0tez, n)
+} with (list [op], made)""",
+    }
+    loaded = project(tmp_path, files)
+    assert x_of(loaded) == "-4"
+    assert "CREATE_CONTRACT" in [each.name for each in compiled(loaded).code.walk()]
+    files["main.ligo"] = files["main.ligo"].replace("n : nat", "n : int")
+    with pytest.raises(Refusal, match="in embedded Michelson"):
+        project(tmp_path, files)
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [

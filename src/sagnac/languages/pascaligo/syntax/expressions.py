@@ -35,6 +35,9 @@ class ExpressionParser(TypeParser, ABC):
     @abstractmethod
     def function(self, start: int) -> tree.Function: ...
 
+    @abstractmethod
+    def from_file(self, language: Word, name: str, span: Span) -> Expression: ...
+
     def expression(self) -> Expression:
         self.descend()
         result = self.open_expression()
@@ -252,7 +255,7 @@ class ExpressionParser(TypeParser, ABC):
         return tree.Field(span, tuple(path), operator, self.expression())
 
     def injection(self) -> Expression:
-        """`[%Michelson ({| … |} : type)]`, and `[%bytes "text"]`."""
+        """`[%Michelson ({| … |} : type)]`, `[%bytes "text"]` and `[%of_file "name"]`."""
         start = self.index
         self.advance()
         language = self.word("<name>" if self.kind == "<name>" else "<constructor>")
@@ -264,6 +267,8 @@ class ExpressionParser(TypeParser, ABC):
             raise Stuck
         if language.text == "bytes":
             return tree.Literal(self.since(start), "bytes", text.written.encode())
+        if language.text in ("of_file", "create_contract_of_file"):
+            return self.from_file(language, text.written, self.since(start))
         if language.text not in ("Michelson", "michelson"):
             self.diagnostics.error(language.span, f"`{language.text}` cannot be embedded")
             raise Stuck

@@ -17,10 +17,11 @@ from sagnac.languages.pascaligo.syntax.recovery import next_declaration
 from sagnac.languages.pascaligo.syntax.statements import StatementParser
 from sagnac.languages.pascaligo.syntax.tree import Declaration, Expression, Statement, Word
 from sagnac.source.diagnostics import Diagnostics, Refusal, did_you_mean
-from sagnac.source.text import Source
+from sagnac.source.text import Source, Span
 
 T = TypeVar("T")
 
+_ORIGINATION = "option (key_hash) * tez * _ -> operation * address"
 # Names that start a declaration when this follows them.
 _DECLARING_WORDS = {
     "module": "<constructor>",
@@ -252,6 +253,19 @@ class Parser(StatementParser):
         self.advance()
         self.depth -= 1
         return tree.ModuleDeclaration(self.since(start), name, declarations)
+
+    def from_file(self, language: Word, name: str, span: Span) -> Expression:
+        """A file's text, or the function that originates the script in it."""
+        files = self.reader.files
+        source = files.read(name, span)
+        files.enter(source, span)
+        files.leave()
+        if language.text == "of_file":
+            return tree.Literal(span, "string", source.text)
+        script = source.text if source.text.lstrip().startswith("{") else f"{{ {source.text}\n}}"
+        code = f"{{ UNPAIR ; UNPAIR ; CREATE_CONTRACT {script}\n; PAIR }}"
+        type_ = Reader(Source(name, _ORIGINATION), Dialect()).read(Parser.type_expression)
+        return tree.Michelson(span, code, None, type_)
 
     def import_declaration(self) -> Declaration:
         span, reader = self.here, self.reader
