@@ -63,8 +63,11 @@ def main() -> NoReturn:
     except OSError as error:
         print(f"error: cannot write the output: {error.strerror}", file=sys.stderr, flush=True)
         os._exit(1)
-    gc.freeze()
-    sys.exit(status)
+    if sys.gettrace() or sys.getprofile() or "sagnac.languages.indigo" in sys.modules:
+        sys.exit(status)
+    # Unless other people's Python has run, nothing is left to do but free every object in turn.
+    sys.stderr.flush()
+    os._exit(status)
 
 
 def collect_rarely() -> None:

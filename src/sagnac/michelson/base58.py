@@ -1,13 +1,27 @@
 """Base58Check, the notation of Tezos addresses, keys and signatures."""
 
+from contextlib import suppress
+from functools import cache
+from importlib import import_module
+from typing import Any
+
 _ALPHABET = "123456789ABCDEFGHJKLMNPQRSTUVWXYZabcdefghijkmnopqrstuvwxyz"
 _LONGEST = 4000
 
 
-def _checksum(data: bytes) -> bytes:
-    from hashlib import sha256
+@cache
+def _sha256() -> Any:
+    """CPython's own, as `random` takes it: `hashlib` loads OpenSSL, which slows every start."""
+    for module in ("_sha2", "_sha256"):
+        with suppress(ImportError):
+            return import_module(module).sha256
+    return import_module("hashlib").sha256
 
-    return sha256(sha256(data).digest()).digest()[:4]
+
+def _checksum(data: bytes) -> bytes:
+    sha256 = _sha256()
+    digest: bytes = sha256(sha256(data).digest()).digest()
+    return digest[:4]
 
 
 def encode(data: bytes) -> str:
