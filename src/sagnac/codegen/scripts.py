@@ -9,6 +9,7 @@ from itertools import islice
 from sagnac.codegen.placement import place
 from sagnac.codegen.script.verbatim import Verbatim
 from sagnac.codegen.selection import select
+from sagnac.codegen.views import check_view
 from sagnac.core.contract import Contract
 from sagnac.core.layout import michelson_type, stack_type
 from sagnac.core.terms import Term
@@ -19,6 +20,7 @@ from sagnac.optimise.flow.steps import Function, Step, all_steps
 from sagnac.optimise.joins import pair_types
 from sagnac.optimise.lowering.roots import lower_entries, lower_expression
 from sagnac.optimise.pipeline import leave_as_written, optimise
+from sagnac.source.diagnostics import Refusal
 
 # In a function of so few steps every byte shows, and trying several choices costs no time.
 _FEW_STEPS = 24
@@ -79,11 +81,28 @@ class _Generator:
         ]
         for view, function in zip(contract.views, views, strict=True):
             types = michelson_type(view.argument), michelson_type(view.result)
-            sections.append(Prim("view", (String(view.name), *types, self.root(function, ()))))
+            code = self.root(function, (), is_view=True)
+            sections.append(Prim("view", (String(view.name), *types, code)))
         return Seq(sections)
 
-    def root(self, function: Function, opened: Collection[m.Type]) -> Seq:
-        if not self._optimising:
+    def root(self, function: Function, opened: Collection[m.Type], is_view: bool = False) -> Seq:
+        """Both levels accept the same programs, so what one must refuse is left to the other.
+
+        As written, a dead variable may seem to copy a ticket, or a view to make an operation.
+        """
+        refusals = []
+        for optimising in (self._optimising, not self._optimising):
+            try:
+                code = self._root(function, opened, optimising)
+                if is_view:
+                    check_view(code, function.span)
+                return code
+            except Refusal as refusal:
+                refusals.append(refusal)
+        raise refusals[0]
+
+    def _root(self, function: Function, opened: Collection[m.Type], optimising: bool) -> Seq:
+        if not optimising:
             return self._code(leave_as_written(function))
         choices = [optimise(function, opened)]
         if _passes_records_whole(choices[0], opened):

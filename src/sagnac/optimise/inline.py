@@ -58,6 +58,15 @@ def _cannot_be_passed(value: Value) -> bool:
     return value.holds_closure and any(_cannot_be_passed(arg) for arg in value.args)
 
 
+def awaits_inlining(root: Function) -> bool:
+    """Whether a call remains that Michelson could not make."""
+    return any(
+        cannot_be_shared(function)
+        or any(_cannot_be_passed(arg) for call in calls for arg in call.ins)
+        for function, calls in calls_from(root).items()
+    )
+
+
 class Inliner:
     """Answers for one round of calls. A shared function is given to `restructure` first."""
 

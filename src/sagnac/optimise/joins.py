@@ -21,7 +21,7 @@ class Join:
 
     def __init__(self, opened: Collection[Type]) -> None:
         self._opened = opened
-        self.outs: dict[tuple[Value, Value], Value] = {}
+        self.outs: dict[tuple[tuple[Value, Value], int], Value] = {}
 
     def merge(self, first: Value, second: Value) -> Value:
         if first is second:
@@ -33,9 +33,11 @@ class Join:
         if first.op == second.op and self._shares_constructor(first, second):
             parts = map(self.merge, first.args, second.args)
             return v.remade(first, tuple(parts))
-        out = self.outs.get((first, second))
+        # What could hold a ticket comes out once for each use, since it cannot be copied.
+        key = (first, second), -1 if first.type.duplicable else len(self.outs)
+        out = self.outs.get(key)
         if out is None:
-            out = self.outs[first, second] = Value(first.type)
+            out = self.outs[key] = Value(first.type)
         return out
 
     @staticmethod

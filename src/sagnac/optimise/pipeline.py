@@ -8,7 +8,7 @@ from sagnac.michelson.types import Type
 from sagnac.optimise.flow.steps import Function, all_steps
 from sagnac.optimise.fuse import fuse
 from sagnac.optimise.heads import share_heads
-from sagnac.optimise.inline import Inliner, calls_from, inline_required
+from sagnac.optimise.inline import Inliner, awaits_inlining, calls_from, inline_required
 from sagnac.optimise.link import link
 from sagnac.optimise.membership import ask_without_reading, look_up_once
 from sagnac.optimise.prune import prune
@@ -17,6 +17,8 @@ from sagnac.optimise.sink import sink
 from sagnac.optimise.tails import share_tails
 
 _MOST_ROUNDS = 8
+# A round follows a function passed as a value through one call. Michelson may need them all gone.
+_DEEPEST_CALLS = 500
 
 
 def optimise(root: Function, opened: Collection[Type] = ()) -> Function:
@@ -27,12 +29,12 @@ def optimise(root: Function, opened: Collection[Type] = ()) -> Function:
 
     def prepare(function: Function) -> Function:
         before = None
-        for _ in range(_MOST_ROUNDS):
+        for done in range(1, _DEEPEST_CALLS):
             # Sizes mislead until the functions that are called once have been inlined.
             inliner = Inliner(function, opened, restructure if before else None)
             function = prune(simplify(function, inliner, opened))
             after = _progress(function)
-            if after == before:
+            if (after == before or done >= _MOST_ROUNDS) and not awaits_inlining(function):
                 break
             before = after
             function = restructure(function)
@@ -49,10 +51,10 @@ def leave_as_written(root: Function) -> Function:
 
     def prepare(function: Function) -> Function:
         before = None
-        for _ in range(_MOST_ROUNDS):
+        for done in range(1, _DEEPEST_CALLS):
             function = inline_required(function)
             after = _progress(function)
-            if after == before:
+            if (after == before or done >= _MOST_ROUNDS) and not awaits_inlining(function):
                 break
             before = after
         return function

@@ -30,9 +30,10 @@ def narrow(
     body = function.body
     params = set(body.params)
     made: dict[Value, Value] = {}
+    spent = _tickets_taken(body)
 
     def returned(result: Value, top: bool) -> Value:
-        if not result.local or v.whole_of(result) in params:
+        if not result.local or (v.whole_of(result) in params and not _overlaps(result, spent)):
             return result
         if result.op == "PAIR" and (
             _passes_on(result, params) or (top and not all(part.local for part in result.args))
@@ -69,6 +70,26 @@ def taking(body: Region, parts: Sequence[Value], kept: Sequence[Value] = ()) -> 
     params = fresh(parts)
     copy = Renaming(parts, params).region(Region((), body.steps, body.results))
     return Region([*params, *kept], copy.steps, copy.results)
+
+
+def _tickets_taken(body: Region) -> list[Value]:
+    """The parts of parameters that the steps consume. One that is also given was only failed on."""
+    if all(param.type.duplicable for param in body.params):
+        return []
+    used, _ = parts_used(Region((), body.steps, None))
+    return [part for part in used if not part.type.duplicable and v.whole_of(part) in body.params]
+
+
+def _overlaps(part: Value, others: Sequence[Value]) -> bool:
+    return not part.type.duplicable and any(
+        _lies_in(part, other) or _lies_in(other, part) for other in others
+    )
+
+
+def _lies_in(part: Value, whole: Value) -> bool:
+    while part is not whole and v.is_half(part):
+        part = part.args[0]
+    return part is whole
 
 
 def _passes_on(result: Value, params: Collection[Value]) -> bool:

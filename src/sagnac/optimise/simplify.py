@@ -157,7 +157,7 @@ class _Simplifier:
         join = Join(self._opened)
         merged = [join.merge(*both) for both in zip(left.results, right.results, strict=True)]
         regions = [
-            Region(region.params, region.steps, [both[side] for both in join.outs])
+            Region(region.params, region.steps, [both[side] for both, _ in join.outs])
             for side, region in enumerate((left, right))
         ]
         outs = list(join.outs.values())
