@@ -6,7 +6,9 @@ import subprocess
 
 import pytest
 
-from sagnac.michelson.json_form import from_json
+from sagnac.codegen.script.spelling import always_fails
+from sagnac.michelson.json_form import from_json, to_json
+from sagnac.michelson.micheline import Prim, Seq
 from sagnac.testing import Account, Record
 from tests.corpus import ROOT
 from tests.examples.test_pytezos import ENTRYPOINTS
@@ -26,16 +28,32 @@ def ask(**question):
     return subprocess.run(command, input=json.dumps(question), capture_output=True, text=True)
 
 
+def with_plain_guards(node):
+    """Each loop whose body always fails as the branch that it amounts to.
+
+    The compiler writes guards so, as it is shorter, but Taquito checks nothing after one.
+    """
+    if isinstance(node, Seq):
+        return Seq(map(with_plain_guards, node.items))
+    if not isinstance(node, Prim):
+        return node
+    args = [with_plain_guards(argument) for argument in node.args]
+    if node.name in ("LOOP", "LOOP_LEFT") and always_fails(args[0]):
+        return Prim(node.name.replace("LOOP", "IF"), [args[0], Seq()])
+    return Prim(node.name, args, node.annots)
+
+
+@pytest.mark.parametrize("rewrite", [lambda script: script, with_plain_guards])
 @pytest.mark.parametrize("name", ENTRYPOINTS)
-def test_it_accepts_the_script_and_finds_its_entrypoints(example, name):
-    answer = ask(script=example(name).json)
+def test_it_accepts_the_script_and_finds_its_entrypoints(example, name, rewrite):
+    answer = ask(script=to_json(rewrite(example(name).script)))
     assert answer.returncode == 0, answer.stderr
     assert set(json.loads(answer.stdout)["entrypoints"]) == ENTRYPOINTS[name]
 
 
 def test_it_would_refuse_an_ill_typed_script(example):
-    script = example("fa12.ligo").json
-    script[2]["args"][0].pop(0)
+    script = to_json(with_plain_guards(example("fa12.ligo").script))
+    script[2]["args"][0].append({"prim": "DUP"})
     assert "Michelson" in ask(script=script).stderr
 
 

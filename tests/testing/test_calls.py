@@ -1,7 +1,11 @@
 import pytest
 
+from sagnac.michelson.checker.scripts import check_script
+from sagnac.michelson.machine.calls import Contract
+from sagnac.michelson.machine.context import Context
 from sagnac.michelson.parser import parse_expression
 from sagnac.michelson.printer import to_line
+from sagnac.michelson.values import BigMap, make_map
 from sagnac.source.diagnostics import Refusal
 from sagnac.testing.calls import CallSettings, run_call
 from tests.testing.scripts import DONE, compiled, tree
@@ -52,3 +56,16 @@ def test_the_chain_charges_what_a_lone_call_does(chain):
     adder = compiled("nat", "nat", f"UNPAIR; ADD; {DONE}")
     receipt = chain.originate(adder, 3).call("default", 4)
     assert receipt.gas == run(adder.script, "4", "3").gas.total / 1000
+
+
+def test_a_chain_may_leave_the_size_of_big_map_values_unpriced():
+    code = f"UNPAIR; DUP 2; SWAP; GET; DROP; {DONE}"
+    contract = Contract(check_script(tree("nat", "big_map nat bytes", code)))
+
+    def gas(size, priced):
+        context = Context()
+        context.chain.prices_big_map_values = priced
+        return contract.call(0, BigMap(make_map([(0, bytes(size))])), context).gas
+
+    assert gas(1000, True).big_maps > gas(1, True).big_maps > gas(1000, False).big_maps
+    assert gas(1000, True).interpretation == gas(1000, False).interpretation

@@ -42,6 +42,9 @@ class Chain:
     A destination is the first half of an `Address`: its 22 bytes.
     """
 
+    prices_big_map_values = True
+    """False leaves a fetched value's size out of the gas: measuring it can outlast the run."""
+
     def __init__(self) -> None:
         self.accounts: dict[bytes, Account] = {}
         self.parameters: dict[bytes, Parameter] = {}

@@ -69,13 +69,18 @@ def index(found: Iterable[Place]) -> Known:
 
 
 class Generator:
-    """`constants` last; `near` holds the values around the call being built."""
+    """`constants` last; `near` holds the values around the call being built.
+
+    While `ample`, nothing is zero, empty or absent, and numbered things count from 0. A large
+    storage drawn evenly nearly always has some such hole, and every call stops at it.
+    """
 
     def __init__(self, random: Random) -> None:
         self.random = random
         self.chance = random.random
         self.constants: Known = {}
         self.near: Known = {}
+        self.ample = False
         self._lambdas: dict[tuple[Type, int], Value] = {}
 
     def pick(self, choices: Sequence[_T]) -> _T:
@@ -102,7 +107,8 @@ class Generator:
         if name == "pair":
             return self.value(args[0], depth), self.value(args[1], depth)
         if name == "option":
-            return (self.value(args[0], depth),) if draw < 0.65 and inhabited(args[0]) else ()
+            present = (draw < 0.65 or self.ample) and inhabited(args[0])
+            return (self.value(args[0], depth),) if present else ()
         if name == "or":
             side = int(draw * _cases(type_) >= _cases(args[0]))
             return side, self.value(args[side], depth)
@@ -115,13 +121,16 @@ class Generator:
             return Ticket((ticketer[0], "default"), contents, self.number(types.NAT) or 1)
         if name == "lambda":
             key = type_, self.random.randrange(_LAMBDAS_PER_TYPE)
-            if key not in self._lambdas:
+            # Each new lambda costs a type check and a translation, so most are drawn again.
+            if key not in self._lambdas or self.chance() < 0.05:
                 self._lambdas[key] = LambdaWriter(self.random, self.value, inhabited).write(type_)
             return self._lambdas[key]
         return self._atom(type_)
 
     def number(self, type_: Type) -> int:
         draw = self.chance()
+        if self.ample:
+            return 1 + int(draw * self.pick((3, 10, 1000, 10**6)))
         if draw < 0.3 and types.INT in self.near:
             known = self.near.get(type_) if draw < 0.2 else None
             number = self.pick(known or self.near[types.INT]) + self.pick((0, 0, 0, 1, -1))
@@ -141,11 +150,15 @@ class Generator:
     def _collection(self, type_: Type, depth: int) -> Value:
         args = type_.args
         length = self.pick(_LENGTHS[: max(3, len(_LENGTHS) - 3 * depth)])
+        if self.ample and depth < 3:
+            length = 2 + (depth == 0 and self.chance() < 0.3)
         if depth > 5 or not all(map(inhabited, args)):
             length = 0
         keys = [self.value(args[0], depth + 1) for _ in range(length)]
         if type_.name == "list":
             return make_list(keys)
+        if args[0] in (types.NAT, types.INT) and (self.ample or self.chance() < 0.25):
+            keys = list(range(length))
         return from_bindings(make_map([(key, self.item(type_, depth)) for key in keys]), type_)
 
     def item(self, collection: Type, depth: int = 0) -> Value:

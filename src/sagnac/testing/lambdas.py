@@ -50,7 +50,11 @@ class LambdaWriter:
         shown = [path for field, path in self._fields if field.pushable]
         if not shown:
             return [Prim("UNIT"), Prim("FAILWITH")]
-        return [*(shown[0] and self._random.choice(shown)), Prim("FAILWITH")]
+        whole_argument = not shown[0]
+        return [*([] if whole_argument else self._random.choice(shown)), Prim("FAILWITH")]
+
+    def _push(self, type_: Type) -> Node:
+        return Prim("PUSH", [types.to_micheline(type_), to_micheline(self._literal(type_), type_)])
 
     def _build(self, type_: Type, depth: int) -> list[Node]:
         """Code that pushes a value of the type, when the argument is `depth`th on the stack."""
@@ -62,11 +66,17 @@ class LambdaWriter:
                 step = Int(self._random.randrange(1, 9))
                 code += [Prim("PUSH", [Prim("nat"), step]), Prim("ADD")]
             return code
+        ordered = [
+            field for field in self._fields if field[0].comparable and self._inhabited(field[0])
+        ]
+        if name == "bool" and ordered and self._random.random() < 0.7:
+            field, path = self._random.choice(ordered)
+            test = Prim(self._random.choice(("LE", "GE")))
+            return [Prim("DUP", [Int(depth)]), *path, self._push(field), Prim("COMPARE"), test]
         if name == "pair":
             return [*self._build(args[1], depth), *self._build(args[0], depth + 1), Prim("PAIR")]
         if type_.pushable and self._inhabited(type_):
-            literal = to_micheline(self._literal(type_), type_)
-            return [Prim("PUSH", [types.to_micheline(type_), literal])]
+            return [self._push(type_)]
         if name == "operation":
             return [*self._build(types.option(types.KEY_HASH), depth), Prim("SET_DELEGATE")]
         if name == "or":

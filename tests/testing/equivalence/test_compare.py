@@ -127,18 +127,73 @@ STORE_PACKED = f"DROP; LAMBDA int int {{ ? }}; PACK; {DONE}"
 RARELY_OFF = "DUP; PUSH int 31337; IFCMPEQ { NEG } {}; ADD"
 
 DIFFERENT = [
-    ("outcome", "A succeeds and B fails", "int", "int", f"UNPAIR; DUP 2; COMPARE; ?; ASSERT; {DONE}", "LE", "LT"),
-    ("failure", 'with "a" and B fails with "b"', "unit", "unit", "PUSH string ?; FAILWITH", '"a"', '"b"'),
-    ("storage", "storage.m[0] is 0 in A and absent in B", "nat", "pair (big_map %m nat nat) (unit %u)",
-     f"UNPAIR; SWAP; UNPAIR; DIG 2; ?; SWAP; UPDATE; PAIR; {DONE}", "DUP; SOME", "NONE nat"),
-    ("operations", "a transfer of 1 mutez", "contract nat", "nat", SEND, "PUSH mutez 1; DUP 3", "AMOUNT; DUP 3"),
-    ("operations", "the parameter of operation 1", "contract nat", "nat", SEND, "AMOUNT; DUP 3", "AMOUNT; LEVEL"),
-    ("operations", "an event %a", "unit", "nat", f"CDR; DUP; EMIT ?; {ONE_OPERATION}", "%a nat", "%b nat"),
+    (
+        "outcome",
+        "A succeeds and B fails",
+        "int",
+        "int",
+        f"UNPAIR; DUP 2; COMPARE; ?; ASSERT; {DONE}",
+        "LE",
+        "LT",
+    ),
+    (
+        "failure",
+        'with "a" and B fails with "b"',
+        "unit",
+        "unit",
+        "PUSH string ?; FAILWITH",
+        '"a"',
+        '"b"',
+    ),
+    (
+        "storage",
+        "storage.m[0] is 0 in A and absent in B",
+        "nat",
+        "pair (big_map %m nat nat) (unit %u)",
+        f"UNPAIR; SWAP; UNPAIR; DIG 2; ?; SWAP; UPDATE; PAIR; {DONE}",
+        "DUP; SOME",
+        "NONE nat",
+    ),
+    (
+        "operations",
+        "a transfer of 1 mutez",
+        "contract nat",
+        "nat",
+        SEND,
+        "PUSH mutez 1; DUP 3",
+        "AMOUNT; DUP 3",
+    ),
+    (
+        "operations",
+        "the parameter of operation 1",
+        "contract nat",
+        "nat",
+        SEND,
+        "AMOUNT; DUP 3",
+        "AMOUNT; LEVEL",
+    ),
+    (
+        "operations",
+        "an event %a",
+        "unit",
+        "nat",
+        f"CDR; DUP; EMIT ?; {ONE_OPERATION}",
+        "%a nat",
+        "%b nat",
+    ),
     ("operations", "creates differ", "unit", "unit", CREATE, "ADD", RARELY_OFF),
-    ("storage", "lambdas that differ: given", "int", "lambda int int", STORE_CLOSURE, "ADD", "SWAP; " + RARELY_OFF),
+    (
+        "storage",
+        "lambdas that differ: given",
+        "int",
+        "lambda int int",
+        STORE_CLOSURE,
+        "ADD",
+        "SWAP; " + RARELY_OFF,
+    ),
     ("storage", "storage is 0x05", "unit", "bytes", STORE_PACKED, "DUP; ADD", "DUP; MUL"),
     ("storage", "storage is", "lambda int int", "int", f"UNPAIR; SWAP; ?; EXEC; {DONE}", "", "NEG"),
-]  # fmt: skip
+]
 
 
 @pytest.mark.parametrize("row", DIFFERENT, ids=lambda row: row[1])
@@ -214,6 +269,17 @@ def test_an_endless_loop_on_both_sides_is_undecided():
     assert (report.equivalent, report.undecided, len(report.notes)) == (True, 1, 2)
 
 
+def test_an_entrypoint_that_never_succeeds_is_named():
+    script = tree("or (nat %a) (nat %b)", "nat", f"CAR; IF_LEFT {{}} {{ {NO} }}; {DONE}")
+    (note,) = compare(script, script).notes
+    assert note.startswith("No call of b succeeded")
+
+
+def test_the_address_registry_is_part_of_the_result():
+    scripts = pair_of("address", "unit", f"UNPAIR; ?; DROP; {DONE}", "", "INDEX_ADDRESS")
+    assert "registry" in compare(*scripts).differences[0].detail
+
+
 def test_a_graver_difference_comes_before_one_of_failure_values():
     code = (
         f"CAR; DUP; PUSH int 500; IFCMPGT {{ PUSH int ?; FAILWITH }} {{ PUSH int ?; ADD }}; {DONE}"
@@ -233,7 +299,8 @@ def test_the_counter_example_is_shrunk(tmp_path):
     assert (to_line(call.storage), call.settings.stand_ins) == ("False", None)
 
 
-STEPS = f"UNPAIR; DUP 2; ASSERT_CMPEQ; DUP; PUSH nat ?; IFCMPEQ {{ {NO} }} {{}}; PUSH nat 1; ADD; {DONE}"
+STEPS = f"""UNPAIR; DUP 2; ASSERT_CMPEQ;
+    DUP; PUSH nat ?; IFCMPEQ {{ {NO} }} {{}}; PUSH nat 1; ADD; {DONE}"""
 
 
 def test_a_given_storage_keeps_to_what_calls_can_reach(tmp_path):
@@ -250,6 +317,7 @@ def test_a_given_storage_keeps_to_what_calls_can_reach(tmp_path):
     ("a", "b", "detail"),
     [
         ("nat", "int", "the parameter has type nat in A and int in B"),
+        ("pair (nat %a) (list %b nat)", "pair nat (list int)", "%b of the parameter has nat in A"),
         ("or (nat %a) (nat %b)", "or (nat %a) (nat %c)", "only A has the entrypoint b"),
         ("or (nat %a) (nat %b)", "or (nat %b) (nat %a)", "entrypoint a is at different places"),
         ("pair (nat %a) (nat %b)", "pair (nat %b) (nat %a)", "is %a in A and %b in B"),

@@ -31,7 +31,7 @@ def _read(run: Run, key: Value, big_map: BigMap, value_type: Type | None) -> tup
         return 0, changed[0] if changed else ()
     found = big_map.stored.get(key)
     cost = _MEMBERSHIP
-    if found and value_type:
+    if found and value_type and run.context.chain.prices_big_map_values:
         fetch = _hashable_fetch_cost if value_type.comparable else _fetch_cost
         cost += fetch(value_type, found[0])
     run.big_map_gas += cost

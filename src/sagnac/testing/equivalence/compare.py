@@ -33,7 +33,7 @@ from sagnac.testing.generation import Generator, inhabited, simplest
 Progress = Callable[[int, int], object]
 """Told, now and then, the number of calls made and the number now expected in all."""
 
-MOST_CALLS = 40_000
+MOST_CALLS = 30_000
 
 # The search ends after this many calls in a row reach nothing new: a base, and more for each site.
 _IDLE_BASE, _IDLE_PER_SITE = 120, 12
@@ -121,6 +121,7 @@ class _Comparison:
         used = {prim.name for prim in found}
         read = [position for position, (name, _) in cases.CONTEXT.items() if name in used]
         calls_out = not used.isdisjoint(("CONTRACT", "VIEW", "VOTING_POWER"))
+        self._needs_stand_ins = calls_out or "CHECK_SIGNATURE" in used
         self.mutator = Mutator(self.generator, read, any_storage or storage is None, calls_out)
         if storage is None and inhabited(a.storage):
             storage = simplest(a.storage)
@@ -189,8 +190,18 @@ class _Comparison:
         for reason, count in undecided.items():
             why = "it runs too long to follow" if reason == "gas" else reason
             report.notes.append(f"{count} of the calls were left undecided: {why}.")
-        if not report.successes and not report.differences:
-            report.notes.append("No call succeeded, so no storage or operation was compared.")
+        if not report.differences and (failing := self._never_succeeding(search)):
+            report.notes.append(
+                f"No call of {', '.join(failing)} succeeded, so only its failures were compared."
+            )
+
+    def _never_succeeding(self, search: Search) -> list[str]:
+        succeeds: dict[str, bool] = {}
+        for entry in search.entries:
+            route = self.judge.sides[0].route(entry.path)
+            name = route.name if route and entry.view is None else f"view {entry.view}"
+            succeeds[name] = succeeds.get(name, False) or search.has_succeeded(entry)
+        return [name for name, succeeded in succeeds.items() if not succeeded]
 
     def _record(self, trial: Trial, start: Case, report: Report) -> bool:
         """Adds the shrunk difference, unless it was only a long loop that does end."""
@@ -224,7 +235,7 @@ class _Comparison:
             level=level,
             self_address=None if here == usual.self_address else domain.format_address(here),
             chain_id=None if chain_id == usual.chain_id else domain.format_chain_id(chain_id),
-            stand_ins=case.stand_ins,
+            stand_ins=case.stand_ins if self._needs_stand_ins else None,
         )
         held = to_micheline(storage, case.entry.storage, big_map_contents=True)
         if case.entry.view is not None:

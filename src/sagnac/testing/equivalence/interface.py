@@ -7,7 +7,10 @@ from typing import TYPE_CHECKING
 
 import msgspec
 
+from sagnac.michelson import types
 from sagnac.michelson.micheline import Node, Prim, children
+from sagnac.michelson.printer import abridge
+from sagnac.michelson.types import Type
 from sagnac.testing import shapes
 
 if TYPE_CHECKING:
@@ -38,10 +41,10 @@ def declared_types(script: Node) -> dict[str, Prim]:
 
 def compare_interfaces(a: Script, b: Script) -> Interfaces:
     differences = [
-        f"the {name} has type {left} in A and {right} in B"
-        for name, left, right in (
-            ("parameter", a.parameter, b.parameter),
-            ("storage", a.storage, b.storage),
+        _first_misfit(name, named, left, right)
+        for name, named, left, right in (
+            ("parameter", a.parameter_node, a.parameter, b.parameter),
+            ("storage", a.storage_node, a.storage, b.storage),
         )
         if left is not right
     ]
@@ -51,9 +54,7 @@ def compare_interfaces(a: Script, b: Script) -> Interfaces:
         differences += [
             f"entrypoint {name} is at different places in the parameter"
             for name, entry in a.entrypoints.items()
-            if (other := b.entrypoints.get(name))
-            and entry.type is other.type
-            and entry.path != other.path
+            if (other := b.entrypoints.get(name)) and entry.path != other.path
         ]
     differences += _compare_tables("view", _views(a), _views(b))
     notes = []
@@ -74,6 +75,25 @@ def compare_interfaces(a: Script, b: Script) -> Interfaces:
     return Interfaces(differences, notes, runnable)
 
 
+def _first_misfit(what: str, named: Node, a: Type, b: Type) -> str:
+    """Names the innermost part that differs: whole types can run to pages."""
+    whole, field = a, None
+    while isinstance(named, Prim) and a.name == b.name and a.args:
+        misfits = [n for n, part in enumerate(a.args) if part is not b.args[n]]
+        if len(misfits) > 1:
+            break
+        (n,) = misfits
+        named, a, b = shapes.arguments(named)[n], a.args[n], b.args[n]
+        field = shapes.label(named) or field
+    subject = f"%{field} of the {what}" if field else f"the {what}"
+    verb = "has type" if a is whole else "has"
+    return f"{subject} {verb} {_short(a)} in A and {_short(b)} in B"
+
+
+def _short(type_: Type) -> str:
+    return abridge(types.to_micheline(type_), 160)
+
+
 def _entrypoints(script: Script) -> dict[str, str]:
     return {name: str(entry.type) for name, entry in script.entrypoints.items()}
 
@@ -88,8 +108,6 @@ def _compare_tables(what: str, a: Mapping[str, str], b: Mapping[str, str]) -> It
             yield f"only {'A' if name in a else 'B'} has the {what} {name}"
         elif a[name] != b[name] and name != "default":
             yield f"{what} {name} has type {a[name]} in A and {b[name]} in B"
-        elif a[name] != b[name]:
-            yield f"the default {what} takes different types"
 
 
 def _differing_names(a: Prim, b: Prim) -> Iterator[tuple[str | None, str | None]]:

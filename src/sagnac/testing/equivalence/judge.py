@@ -51,6 +51,8 @@ class Trial(Struct):
 class _World(StandIns):
     """While B runs, a lambda that it packs takes the text of one of A's that behaves alike."""
 
+    prices_big_map_values = False
+
     def __init__(self, alike: Callable[[Lambda, Lambda], bool]) -> None:
         super().__init__()
         self.alike = alike
@@ -205,6 +207,8 @@ class Judge:
             detail = sameness.values(left[1], right[1], script.storage, "storage", named_)
             if detail is None:
                 kind, detail = "operations", sameness.operations(left[0], right[0])
+        if detail is None and trial.succeeded and a.indexed != b.indexed:
+            kind, detail = "operations", "they add different addresses to the chain's registry"
         if detail is not None:
             trial.kind, trial.detail = kind, detail
 

@@ -31,8 +31,10 @@ class Mutator:
         self.calls_out = calls_out
 
     def fresh_storage(self, case: Case) -> Case:
-        self.generator.near = {}
-        return case.with_part((STORAGE,), self.generator.value(case.entry.storage))
+        generator = self.generator
+        generator.near, generator.ample = {}, generator.chance() < 0.3
+        storage, generator.ample = generator.value(case.entry.storage), False
+        return case.with_part((STORAGE,), storage)
 
     def fresh_call(self, case: Case) -> Case:
         """Another argument and context, for the same entry and storage."""

@@ -80,6 +80,9 @@ class Search:
                 yield trial
         self.exhausted = True
 
+    def has_succeeded(self, entry: Entry) -> bool:
+        return bool(self._progress[entry].successes)
+
     def _pursue(self, case: Case) -> Iterator[Trial]:
         """Tries a case and, while it fails, attempts to get it past the check that stops it."""
         best = self._attempt(case)
@@ -109,7 +112,9 @@ class Search:
             return self._fresh(self._entry())
         progress = self._progress[self._entry()]
         successes = progress.successes if generator.chance() < 0.6 else None
-        case = generator.pick(successes or progress.kept or self.kept)
+        known = successes or progress.kept or self.kept
+        # The latest cases tend to be the deepest.
+        case = generator.pick(known[-5:] if generator.chance() < 0.3 else known)
         if draw < 0.6:
             storage, before = self._state()
             return self._on(case, storage, before)
