@@ -1,4 +1,6 @@
+import sys
 from collections.abc import Generator
+from ctypes.util import find_library
 from functools import wraps
 from pathlib import Path
 
@@ -6,6 +8,11 @@ import pytest
 
 from sagnac.source.limits import with_deep_stack
 from tests.corpus import ABSENT, corpus_path
+
+# pytezos does without its cryptography if this import fails, but crashes if only the system
+# library behind it is missing.
+if not (find_library("sodium") or find_library("libsodium")):
+    sys.modules["pysodium"] = None
 
 
 @pytest.fixture(scope="session")
@@ -28,5 +35,9 @@ def pytest_pyfunc_call(pyfuncitem: pytest.Function) -> Generator[None, object, o
         pyfuncitem.obj = wraps(test)(lambda **fixtures: with_deep_stack(test, **fixtures))
     try:
         return (yield)
+    except ImportError as error:
+        if "libsodium" not in str(error):
+            raise
+        pytest.skip("pytezos needs libsodium for this")
     finally:
         pyfuncitem.obj = test
