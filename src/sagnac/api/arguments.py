@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import re
 
-from msgspec import Struct
-
 from sagnac.api.evaluating import evaluate
 from sagnac.api.units import Unit
 from sagnac.core.layout import decode, michelson_type, stack_type
@@ -15,6 +13,7 @@ from sagnac.michelson.micheline import Node
 from sagnac.michelson.printer import to_line
 from sagnac.michelson.types import Type
 from sagnac.source.diagnostics import Refusal, did_you_mean
+from sagnac.source.structs import Struct
 from sagnac.source.text import Source
 from sagnac.testing.calls import CallSettings, read_literal
 

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from contextlib import suppress
 
-from msgspec import Struct
-
 from sagnac.api.arguments import initial_storage, read_storage
 from sagnac.api.units import Unit
 from sagnac.michelson.micheline import Node
 from sagnac.source.diagnostics import Refusal
+from sagnac.source.structs import Struct
 from sagnac.source.text import Source
 from sagnac.testing.calls import CallSettings
 from sagnac.testing.equivalence import compare as testing

@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-from msgspec import Struct
-from msgspec.structs import replace
-
 from sagnac.api.checking import check_made_code
 from sagnac.api.failures import explain
 from sagnac.api.units import Unit
@@ -17,6 +14,7 @@ from sagnac.michelson.machine.calls import run_code
 from sagnac.michelson.micheline import Node, Prim, Seq
 from sagnac.michelson.unparse import to_micheline
 from sagnac.source.diagnostics import InternalError, Refusal
+from sagnac.source.structs import Struct, replace
 from sagnac.testing.calls import CallSettings
 from sagnac.testing.calls import TrustingChain as TrustingChain
 

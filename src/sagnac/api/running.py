@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from msgspec import Struct
-
 from sagnac.api.arguments import Argument, read_michelson, read_parameter, read_storage
 from sagnac.api.evaluating import evaluate
 from sagnac.api.failures import Failed, explain
@@ -17,6 +15,7 @@ from sagnac.michelson.machine.context import Tracer
 from sagnac.michelson.micheline import Node, Prim
 from sagnac.michelson.printer import to_line
 from sagnac.michelson.types import UNIT
+from sagnac.source.structs import Struct
 from sagnac.source.text import Source
 from sagnac.testing.calls import CallResult, CallSettings, find_type, run_call
 

@@ -7,8 +7,6 @@ import sys
 from argparse import ArgumentTypeError, Namespace
 from collections.abc import Callable
 
-from msgspec.structs import replace
-
 from sagnac.api.languages import DEFAULT, LANGUAGES, language_of
 from sagnac.api.units import Unit, load, load_nothing
 from sagnac.cli.console import Console
@@ -16,6 +14,7 @@ from sagnac.cli.parsing import Parser, unshield
 from sagnac.languages.options import Options
 from sagnac.source.limits import MAX_SOURCE_BYTES
 from sagnac.source.reading import decode_source, read_source
+from sagnac.source.structs import replace
 from sagnac.source.text import Source
 
 CONTRACT_FILE = "a source or a Michelson script; - is standard input"

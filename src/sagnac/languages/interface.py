@@ -11,10 +11,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Literal
 
-from msgspec import Struct
-
 from sagnac.languages.options import Options
 from sagnac.source.diagnostics import Diagnostic
+from sagnac.source.structs import Struct
 from sagnac.source.text import Source, Span
 
 if TYPE_CHECKING:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Literal
 
-from msgspec import Struct, field
+from sagnac.source.structs import Struct, field
 
 
 class Options(Struct, frozen=True, kw_only=True):

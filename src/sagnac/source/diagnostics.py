@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Literal
 
-from msgspec import Struct
-
+from sagnac.source.structs import Struct
 from sagnac.source.text import Span
 
 Severity = Literal["error", "warning"]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_right
 
-from msgspec import Struct
+from sagnac.source.structs import Struct
 
 
 class Source:
@@ -46,7 +46,7 @@ class Source:
         return self.text[start:] if end < 0 else self.text[start:end]
 
 
-class Span(Struct, frozen=True, gc=False):
+class Span(Struct, frozen=True):
     """The characters of a source from `start` up to, but without, `end`."""
 
     source: Source

@@ -7,8 +7,6 @@ from argparse import Namespace
 from collections.abc import Callable
 
 import msgspec
-from msgspec import Struct
-from msgspec.structs import replace
 
 from sagnac.api import formats
 from sagnac.api.failures import Failed
@@ -25,6 +23,7 @@ from sagnac.michelson.micheline import Node, Prim
 from sagnac.michelson.printer import to_line, to_text
 from sagnac.source.diagnostics import Refusal
 from sagnac.source.reading import read_source
+from sagnac.source.structs import Struct, replace
 from sagnac.source.text import Source, Span
 
 _OTHER_SYNTAXES = {"cameligo": "CameLIGO", "jsligo": "JsLIGO", "reasonligo": "ReasonLIGO"}

@@ -11,10 +11,9 @@ from argparse import SUPPRESS, Namespace
 from collections.abc import Sequence
 from itertools import pairwise
 
-from msgspec import Struct
-
 from sagnac.cli import context
 from sagnac.cli.parsing import Parser
+from sagnac.source.structs import Struct
 
 
 class Command(Struct, frozen=True):
