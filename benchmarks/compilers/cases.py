@@ -56,6 +56,7 @@ def corpus_cases() -> Iterator[Case]:
             suite="real" if line.get("real") else "programs",
             source=str(folder / line["file"]),
             script=str(folder / line["michelson"]),
+            bytes=line["bytes"],
             flags=[f"--set={name}={value}" for name, value in line.get("set", {}).items()],
         )
     for year in ("2023", "2021", "2020"):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from pathlib import Path
 
 from msgspec import Struct
@@ -35,7 +34,6 @@ class Row(Struct, kw_only=True):
     accesses: Both | None = None
     calls_with_more_accesses: int = 0
     equivalent: bool | None = None
-    in_process: float = 0.0
     compile: Usage | None = None
     check: Usage | None = None
     peer: Usage | None = None
@@ -44,20 +42,18 @@ class Row(Struct, kw_only=True):
 def measure_script(case: Case, calls: int | None, keep: Path | None) -> Row:
     """`calls` is for the equivalence check: 0 leaves it out, and `None` takes its default."""
     row = Row(name=case.name, suite=case.suite)
-    start = time.process_time()
     try:
         compiled = sagnac.compile_file(case.source, **case.settings())
     except (sagnac.Refusal, sagnac.InternalError) as error:
         row.problem = f"does not compile: {str(error).splitlines()[0]}"
         return row
-    row.in_process = time.process_time() - start
     if keep:
         (keep / f"{case.name.replace('/', '-')}.tz").write_text(compiled.text)
     if case.script is None:
         row.bytes = compiled.size, case.bytes or 0
         return row
     theirs = load_script(read_source(case.script), aligned=False)
-    row.bytes = compiled.size, binary.size(theirs)
+    row.bytes = compiled.size, case.bytes or binary.size(theirs)
     try:
         row.gas = _loading_gas(compiled.script), _loading_gas(theirs)
     except sagnac.Refusal:

@@ -11,13 +11,22 @@ from benchmarks.compilers.scaling import Scaling
 
 Figure = Callable[[Row], Both | None]
 
+
+def _used(command: str, resource: str) -> Figure:
+    def figure(row: Row) -> Both | None:
+        ours = getattr(row, command)
+        return (getattr(ours, resource), getattr(row.peer, resource)) if row.peer else None
+
+    return figure
+
+
 COSTS: dict[str, Figure] = {"bytes": lambda row: row.bytes, "gas": lambda row: row.gas}
-TIMES: dict[str, Figure] = {
-    "`compile`, wall clock": lambda r: r.compile and r.peer and (r.compile.wall, r.peer.wall),
-    "`compile`, CPU time": lambda r: r.compile and r.peer and (r.compile.cpu, r.peer.cpu),
-    "`compile`, peak memory": lambda r: r.compile and r.peer and (r.compile.memory, r.peer.memory),
-    "`check`, wall clock": lambda r: r.check and r.peer and (r.check.wall, r.peer.wall),
-    "`check`, CPU time": lambda r: r.check and r.peer and (r.check.cpu, r.peer.cpu),
+TIMES = {
+    "`compile`, wall clock": _used("compile", "wall"),
+    "`compile`, CPU time": _used("compile", "cpu"),
+    "`compile`, peak memory": _used("compile", "memory"),
+    "`check`, wall clock": _used("check", "wall"),
+    "`check`, CPU time": _used("check", "cpu"),
 }
 
 

@@ -55,6 +55,8 @@ def _sample(type_: Type, random: Random) -> str:
 
 
 def _observed(result: Result) -> tuple[object, ...]:
+    if result.failure and "lambda" in repr(result.failure.type):
+        return "failed with code", result.failure.type
     if result.failure:
         return "failed", result.failure.kind, result.failure.value, result.failure.type
     return "stored", result.stack

@@ -25,6 +25,7 @@ _PUSHES = """
   | NIL nat | NONE nat | PUSH (option nat) (Some 2) | PUSH (or nat string) (Right "x") | AMOUNT
   | PUSH mutez 0 | PUSH mutez 9000000000000000000 | SENDER | EMPTY_MAP nat nat
   | PUSH (pair nat int string) (Pair 1 2 "three") | PUSH nat 1 ; PUSH string "tag" ; PAIR
+  | LAMBDA nat nat { PUSH nat 3 ; MUL } | LAMBDA nat nat { DUP ; DUP ; DROP ; ADD }
   | PUSH nat 5 ; PUSH nat 7 ; TICKET ; IF_NONE { UNIT ; FAILWITH } {} | NIL (ticket nat)
 """
 _WORK = """
@@ -48,6 +49,10 @@ _WORK = """
   | PUSH string "" ; COMPARE ; LT
   | PUSH nat 3 ; SWAP ; EDIV ; IF_NONE { PUSH string "never" ; FAILWITH } { CDR }
   | UNIT ; PAIR | DROP ; UNIT | PUSH (pair string string) (Pair "tag" "another message")
+  | SWAP ; EXEC | EXEC | DUP 2 ; PAIR ; DIG 3 ; DIG 3 ; PAIR ; DUG 2 ; PAIR ; PAIR | MAP {}
+  | DIG 4 ; DIG 3 ; PAIR 3 ; DIG 2 ; UNIT ; PAIR ; DUP ; DUG 3 ; PAIR
+  | LEFT nat ; DUP 3 ; IF {} { DROP ; LEVEL ; RIGHT nat } ;
+    IF_LEFT { NEG ; UNIT ; SOME } { NEG ; NONE unit }
   | LAMBDA nat nat { DUP ; DUP ; DROP ; MUL } ; SWAP ; EXEC
 """
 _FAILURES = """
@@ -60,6 +65,7 @@ _FAILURES = """
 """
 # Longer pieces of work, with their operands from the top down, for the outliner to find.
 _ROUTINES = [
+    ("nat (lambda nat nat)", 'EXEC ; PUSH string "%s" ; DROP'),
     (
         "nat (map nat nat)",
         'GET ; IF_NONE { PUSH nat 4 } { DUP ; PUSH nat 7 ; COMPARE ; EQ ; IF { PUSH string "%s" ; '
@@ -111,12 +117,19 @@ def _comb(text: str) -> list[Type]:
     return [*items, rest]
 
 
+def _is_data(type_: Type) -> bool:
+    """A lambda's code may change, so it must not be looked at."""
+    return type_.packable and "lambda" not in _text(type_)
+
+
 def _some_value(type_: Type) -> str:
     name, args = type_.name, type_.args
     if name == "pair":
         return f"{_some_value(args[1])} ; {_some_value(args[0])} ; PAIR"
     if name == "or":
         return f"{_some_value(args[0])} ; LEFT {_text(args[1])}"
+    if name == "lambda":
+        return "LAMBDA nat nat { PUSH nat 9 ; XOR }"
     if name == "ticket":
         return "PUSH nat 5 ; PUSH nat 8 ; TICKET ; IF_NONE { UNIT ; FAILWITH } {}"
     if args:
@@ -132,14 +145,14 @@ class Generator:
         self._earlier: list[str] = []
 
     def script(self, length: int) -> str:
-        """A contract that leaves everything that it can pack in its storage."""
+        """A contract that leaves all the data on its stack, packed, in its storage."""
         start = _comb(START)
         code, stack = self._block(start, length, 0)
         code.insert(0, f"CAR ; UNPAIR {len(start)}")
         if stack is not None:
-            code += self._reshape(stack, [t for t in stack if t.packable] + [types.UNIT] * 2)
-            count = sum(t.packable for t in stack) + 2
-            code.append(f"PAIR {count} ; PACK ; NIL operation ; PAIR")
+            kept = [t for t in stack if _is_data(t)] + [types.UNIT] * 2
+            code += self._reshape(stack, kept)
+            code.append(f"PAIR {len(kept)} ; PACK ; NIL operation ; PAIR")
         return f"{{ parameter (pair {START}) ; storage bytes ; code {{ {' ; '.join(code)} }} }}"
 
     def argument(self) -> str:

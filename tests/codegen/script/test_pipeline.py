@@ -137,3 +137,9 @@ def test_code_without_braces_gains_none():
 def test_self_outside_a_script():
     code = parse("SELF %a ; ADDRESS ; DUP ; DROP")
     assert improve_code(code, ()) == code
+
+
+def test_a_view_keeps_in_a_lambda_what_it_may_not_do_itself():
+    call = "LAMBDA (option key_hash) operation { SET_DELEGATE } ; SWAP ; EXEC ; DROP ; UNIT"
+    script = _improve("FAILWITH", views=f'view "v" (option key_hash) unit {{ CAR ; {call} }}')
+    assert "{ SET_DELEGATE }" in script

@@ -10,7 +10,7 @@ Inner branches come first, so that what they give up can be merged again further
 from __future__ import annotations
 
 from sagnac.codegen.script import ops, signatures, slots
-from sagnac.codegen.script.heads import merge_heads
+from sagnac.codegen.script.heads import choose_first, merge_heads
 from sagnac.codegen.script.ops import BRANCH, SOURCE, Op
 from sagnac.codegen.script.runs import squeeze
 from sagnac.codegen.script.signatures import Stack
@@ -35,7 +35,8 @@ def _block(code: list[Op], start: Stack) -> Typed:
     pending = code[::-1]
     while pending:
         op, stack = pending.pop(), stacks[-1]
-        if op.name == "DROP" and _reuse_unit(op, stack, pending):
+        idle = op.name == "MAP" and not op.blocks[0] and stack[0].name != "map"
+        if idle or (op.name == "DROP" and _reuse_unit(op, stack, pending)):
             changed = True
         elif not op.blocks:
             out.append(op)
@@ -75,7 +76,11 @@ def _nested(op: Op, stack: Stack, pending: list[Op]) -> tuple[list[Op], Stack]:
             end = signatures.after_all(following, end)
     if any(new is not old for new, old in zip(blocks, op.blocks, strict=True)):
         op = ops.rebuilt(op, blocks)
-    return (merge_heads(op) if op.kind == BRANCH and all(blocks) else [op]) + tail, end
+    if op.kind != BRANCH or not all(blocks):
+        return [op, *tail], end
+    first, second = signatures.handed(op.name, stack[0])
+    ways = [merge_heads(op), choose_first(op) if first == second else [op]]
+    return min(ways, key=ops.cost) + tail, end
 
 
 def _common_failure(first: Typed, second: Typed) -> int:

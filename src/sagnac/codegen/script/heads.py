@@ -9,7 +9,7 @@ fail, so it may as well come after the head.
 
 from __future__ import annotations
 
-from sagnac.codegen.script import ops, slots
+from sagnac.codegen.script import ops, rules, slots
 from sagnac.codegen.script.ops import NOTHING, PURE, SHUFFLE, SOURCE, Op
 from sagnac.codegen.script.runs import perform, squeeze
 from sagnac.codegen.script.shuffles import Labels, arrange
@@ -35,6 +35,22 @@ def merge_heads(branch: Op) -> list[Op]:
             if ops.cost(candidate) < lowest:
                 best, lowest = candidate, ops.cost(candidate)
     return best
+
+
+def choose_first(branch: Op) -> list[Op]:
+    """For branches that are handed the same types, and differ only in a constant that comes last.
+
+    IF_LEFT { work ; PUSH bool True } { work ; PUSH bool False }
+    IF_LEFT { PUSH bool True } { PUSH bool False } ; DIP { work }
+    """
+    first, second = branch.blocks
+    same = 0
+    while same < min(len(first), len(second)) and first[same].key == second[same].key:
+        same += 1
+    ends = first[same:], second[same:]
+    if same and all(ops.effect(end) == (0, 1) and rules.is_expression(end) for end in ends):
+        return [ops.rebuilt(branch, ends), *slots.beneath_top(first[:same])]
+    return [branch]
 
 
 class _Head:

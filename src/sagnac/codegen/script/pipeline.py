@@ -8,6 +8,7 @@ from sagnac.codegen.script import ops
 from sagnac.codegen.script.affixes import split_messages
 from sagnac.codegen.script.branches import merge_branches
 from sagnac.codegen.script.finishing import finish
+from sagnac.codegen.script.floating import Bodies, float_lambdas, inline_lambdas
 from sagnac.codegen.script.ops import Op
 from sagnac.codegen.script.outlining import outline
 from sagnac.codegen.script.pooling import pool
@@ -23,6 +24,7 @@ from sagnac.michelson.micheline import Node, Prim, Seq, walk
 
 # Sharing and moving values makes the stack deeper, and `DUP n` cannot reach past `MAX_DEPTH`.
 _DEEPEST = ops.MAX_DEPTH - 200
+_DEEPEST_INLINED = 64
 _SMALLEST_SHARING = 24
 # Below this size, the pool's own cost decides whether a lambda is worth having.
 _SMALL = 400
@@ -90,7 +92,7 @@ def _script(script: Seq, own: bool) -> Seq:
         if section.name in ("code", "view"):
             # A single instruction needs no braces here, and cannot be beaten without them.
             if isinstance(args[-1], Seq):
-                args[-1] = improver.code(args[-1], start(section))
+                args[-1] = improver.code(args[-1], start(section), in_view=section.name == "view")
             args[1:-1] = map(respell_type, args[1:-1])
         else:
             args[0] = respell_type(args[0])
@@ -133,13 +135,23 @@ class _Improver:
         self._parameter = parameter
         self._bodies = bodies
         self._scripts = scripts
+        self._written: Bodies = {}
 
-    def code(self, code: Seq, stack: Stack, *, in_lambda: bool = False) -> Seq:
+    def code(
+        self, code: Seq, stack: Stack, *, in_lambda: bool = False, in_view: bool = False
+    ) -> Seq:
         reader = Reader(self._parameter, self._body, self._originated)
         read = reader.read(code, stack)
         if reader.deepest <= _DEEPEST:
-            read = finish(_shared(merge_branches(tidy(read), stack), stack))
-        return min(write(read, must_return=in_lambda), code, key=binary.size)
+            read = merge_branches(tidy(read), stack)
+            if (floated := float_lambdas(read, len(stack))) is not read:
+                inlined = inline_lambdas(tidy(floated), self._written, in_view=in_view)
+                read = merge_branches(tidy(inlined), stack)
+            read = finish(_shared(read, stack))
+        written = write(read, must_return=in_lambda)
+        if in_lambda and not ops.fails(read) and reader.deepest < _DEEPEST_INLINED:
+            self._written[written, stack] = read
+        return min(written, code, key=binary.size)
 
     def _body(self, body: Seq, stack: Stack) -> Seq:
         if self._bodies and not isinstance(body, Verbatim):

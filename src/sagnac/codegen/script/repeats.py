@@ -12,12 +12,13 @@ from collections.abc import Hashable, Iterator
 
 from sagnac.codegen.script.dataflow import COPY_COST, Block, Flow, Values
 from sagnac.codegen.script.ops import BYTE, PURE
+from sagnac.codegen.script.shuffles import DEEPEST_PLAN
 from sagnac.codegen.script.spelling import type_size
 
 _LONGEST = 64
 # A start this far inside a longer repeat is not tried.
 _SLACK = 6
-_WORK_PER_STEP = 20
+_MOST_INPUTS = 32
 _CALL = 8 * BYTE
 
 
@@ -65,9 +66,10 @@ def find_repeats(flow: Flow) -> list[Repeat]:
     starts: dict[Hashable, list[Site]] = {}
     for block in flow.blocks:
         for first, step in enumerate(block.steps):
-            starts.setdefault(step.shape, []).append(Site(block, first))
+            if len(block.stacks[step.index]) <= DEEPEST_PLAN:
+                starts.setdefault(step.shape, []).append(Site(block, first))
     groups = [sites for sites in starts.values() if len(sites) > 1]
-    work = 4000 + _WORK_PER_STEP * flow.length
+    work = min(4000 + 20 * flow.length, 100_000 + 3 * flow.length)
     best: dict[tuple[Site, Site, int], Repeat] = {}
     for length in range(1, _LONGEST + 1):
         work -= sum(map(len, groups))
@@ -104,7 +106,8 @@ def _grow(flow: Flow, sites: list[Site], length: int) -> list[list[Site]]:
                     seen.append(types[value])
                 else:
                     seen.append(None)
-        parts.setdefault(tuple(seen), []).append(site)
+        if len(site.inputs) <= _MOST_INPUTS:
+            parts.setdefault(tuple(seen), []).append(site)
     return [
         part
         for part in parts.values()

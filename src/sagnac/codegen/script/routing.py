@@ -67,28 +67,15 @@ class Router:
         self._resume = left
         return True
 
-    def _back(self, at: int, depth: int, limit: int) -> tuple[int, int, list[Op]]:
-        """Walks back from before `code[at]` for as long as nothing touches the slot at `depth`.
-
-        Gives where it stopped, the slot's depth there, and the code since then without the slot.
-        """
-        code, passed, first = self.code, [], max(0, at - limit)
-        while at > first:
-            moved = slots.skipping_back(code[at - 1], depth)
-            if moved is None:
-                break
-            passed.append(moved[0])
-            depth = moved[1]
-            at -= 1
-        return at, depth, passed[::-1]
-
     def _drop_earlier(self, at: int) -> bool:
         drop = self.code[at]
         for slot in range(min(drop.n, _NEAR)):
             start, depth = at, slot
             tail = [ops.drop(drop.n - 1, drop.span)]
             while True:
-                start, depth, passed = self._back(start, depth, _FAR - (at - start))
+                start, depth, passed = slots.trace_back(
+                    self.code, start, depth, _FAR - (at - start)
+                )
                 tail[:0] = passed
                 op = self.code[start - 1] if start else None
                 if op is None or at - start >= _FAR:
@@ -156,7 +143,7 @@ class Router:
     def _fetch_later(self, at: int) -> bool:
         """`code[at]` digs out a value that could have been left alone until now."""
         fetch = self.code[at]
-        start, depth, passed = self._back(at, fetch.n, _NEAR * 2)
+        start, depth, passed = slots.trace_back(self.code, at, fetch.n, _NEAR * 2)
         if start in (0, at):
             return False
         origin = self.code[start - 1]
@@ -208,7 +195,7 @@ class Router:
         """
         code = self.code
         op, following = code[at], code[at + 1] if at + 1 < len(code) else ops.NOTHING
-        start, depth, passed = self._back(at, 1, _NEAR)
+        start, depth, passed = slots.trace_back(self.code, at, 1, _NEAR)
         if not start or depth or code[start - 1].name != "PUSH":
             return False
         push = code[start - 1]
@@ -261,7 +248,7 @@ class Router:
         guard = code[at]
         if at < 3 or guard.blocks[0] or code[at - 1].name not in ("AND", "OR"):
             return False
-        start, depth, _ = self._back(at - 1, 1, _NEAR)
+        start, depth, _ = slots.trace_back(self.code, at - 1, 1, _NEAR)
         if depth or not start or not {code[start - 1].name, code[at - 2].name} <= MIRRORED.keys():
             return False
         dual = rules.logical("AND" if code[at - 1].name == "OR" else "OR", code[at - 1])

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 
 from sagnac.codegen.script import ops
 from sagnac.codegen.script.ops import NOTHING, SHUFFLE, SOURCE, Op
-from sagnac.codegen.script.shuffles import Labels, Move, arrange
+from sagnac.codegen.script.shuffles import DEEPEST_PLAN, Labels, Move, arrange
 
 if TYPE_CHECKING:
     from sagnac.source.text import Span
@@ -91,7 +91,7 @@ def perform(moves: Sequence[Move], sources: Sequence[Op], span: Span | None) -> 
     return [sources[~n] if name == "PUSH" else ops.SHUFFLES[name](n, span) for name, n in moves]
 
 
-def outcome(run: list[Op], least: int = 0) -> tuple[Labels, Labels]:
+def _outcome(run: list[Op], least: int = 0) -> tuple[Labels, Labels]:
     """The stack before and after `run`, as far down as it reaches, and at least `least` after."""
     pops, pushes = ops.effect(run)
     start = stack = tuple(range(pops + max(0, least - pushes)))
@@ -105,7 +105,9 @@ def outcome(run: list[Op], least: int = 0) -> tuple[Labels, Labels]:
 
 
 def _search(run: list[Op], freedom: int) -> tuple[tuple[Move, ...], bool] | None:
-    start, goal = outcome(run, (0, 2, 1)[freedom])
+    if ops.effect(run)[0] > DEEPEST_PLAN:
+        return None
+    start, goal = _outcome(run, (0, 2, 1)[freedom])
     prices = tuple([op.cost for op in _sources(run)])
     best, found = ops.cost(run), None
     if freedom == _TOP_ONLY:

@@ -19,6 +19,9 @@ Labels = tuple[int, ...]
 Move = tuple[str, int]
 Plan = tuple[int, tuple[Move, ...]]
 
+# A plan takes time by the depth of its stacks, so callers ask for none deeper than this.
+DEEPEST_PLAN = 200
+
 _SHORT = 2 * BYTE + INSTRUCTION
 _LONG = 4 * BYTE + INSTRUCTION
 _SKELETONS = 3

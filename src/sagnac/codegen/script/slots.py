@@ -124,6 +124,22 @@ def skipping_back(op: Op, depth: int) -> tuple[Op, int] | None:
     return (moved[0], before) if moved and moved[1] == depth else None
 
 
+def trace_back(code: list[Op], at: int, depth: int, limit: int) -> tuple[int, int, list[Op]]:
+    """Walks back from before `code[at]` for as long as nothing touches the slot at `depth`.
+
+    Gives where it stopped, the slot's depth there, and the code since then without the slot.
+    """
+    passed, first = [], max(0, at - limit)
+    while at > first:
+        moved = skipping_back(code[at - 1], depth)
+        if moved is None:
+            break
+        passed.append(moved[0])
+        depth = moved[1]
+        at -= 1
+    return at, depth, passed[::-1]
+
+
 def among(op: Op, kept: Sequence[bool]) -> Op:
     """A shuffle, for a stack that has only the slots that are `kept`."""
     name, n = op.name, op.n
