@@ -35,7 +35,9 @@ if not TYPE_CHECKING:
     def __getattr__(name):
         if name not in __all__:
             raise AttributeError(f"module 'sagnac' has no attribute {name!r}")
-        return getattr(import_module("sagnac.api.public"), name)
+        is_diagnostic = name in ("Diagnostic", "InternalError", "Refusal")
+        home = "sagnac.source.diagnostics" if is_diagnostic else "sagnac.api.public"
+        return getattr(import_module(home), name)
 
     def __dir__():
         return [*__all__, "__version__"]

@@ -44,6 +44,12 @@ def test_a_message_survives_an_ascii_terminal() -> None:
 
 
 @posix
+def test_closed_streams_are_empty_ones() -> None:
+    ran = run("sh", "-c", '"$@" <&- 2>&-', "sh", *SAGNAC, "eval", "--language", "mars", "1 + 1")
+    assert (ran.returncode, ran.stdout) == (0, b"2\n")
+
+
+@posix
 def test_a_closed_pipe_ends_the_command_quietly() -> None:
     words = [*SAGNAC, "step", "{ while True { skip } } with 1"]
     with subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:

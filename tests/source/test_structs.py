@@ -47,6 +47,13 @@ def test_a_factory_makes_a_default_for_each_instance():
         Bag([], "a")
 
 
+def test_fields_that_go_by_name_come_after_those_of_a_subclass():
+    class Sack(Bag):
+        weight: int
+
+    assert asdict(Sack(3, self="a")) == {"weight": 3, "items": [], "self": "a"}
+
+
 def test_patterns_match_by_position():
     match replace(Place(1, 2), y=5):
         case Point(x, y):

@@ -14,21 +14,9 @@ from sagnac.api.measuring import warn_if_too_large
 from sagnac.api.units import Unit, load, load_file
 from sagnac.languages.options import Options
 from sagnac.michelson.micheline import Node
-from sagnac.source.diagnostics import Diagnostic, InternalError, Refusal
+from sagnac.source.diagnostics import Diagnostic, Refusal
 from sagnac.source.reading import check_source_size
 from sagnac.source.text import Source, Span
-
-__all__ = [
-    "Compiled",
-    "Diagnostic",
-    "InternalError",
-    "Refusal",
-    "check_file",
-    "check_text",
-    "compile_file",
-    "compile_text",
-    "format_value",
-]
 
 
 class _Keywords(TypedDict, total=False):

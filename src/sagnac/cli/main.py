@@ -48,9 +48,7 @@ _INTERRUPTED, _PIPE_CLOSED = 130, 141
 def main() -> NoReturn:
     """The process's entry point."""
     collect_rarely()
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace", newline="\n")
+    _prepare_streams()
     try:
         status = execute(sys.argv[1:])
         sys.stdout.flush()
@@ -96,6 +94,15 @@ def execute(words: Sequence[str]) -> int:
         case _:
             print(_help(), file=sys.stderr)
     return 2
+
+
+def _prepare_streams() -> None:
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:
+            setattr(sys, name, open(os.devnull, mode))  # noqa: SIM115 (it was closed, as by `<&-`)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace", newline="\n")
 
 
 def _help() -> str:

@@ -40,25 +40,26 @@ def _template(count: int, made: tuple[int, ...]) -> CodeType:
     return code
 
 
-def _initialiser(name: str, defaults: dict[str, Any], kw_only: bool) -> FunctionType:
+def _initialiser(name: str, defaults: dict[str, Any], positional: int) -> FunctionType:
     made = tuple([i for i, value in enumerate(defaults.values()) if isinstance(value, _Factory)])
     template = _template(len(defaults), made)
     renamed = {f"f{i}": key for i, key in enumerate(defaults)}
     code = template.replace(
         co_varnames=("_self", *defaults),
         co_names=tuple([renamed.get(key, key) for key in template.co_names]),
-        co_argcount=1 if kw_only else 1 + len(defaults),
-        co_kwonlyargcount=len(defaults) if kw_only else 0,
+        co_argcount=1 + positional,
+        co_kwonlyargcount=len(defaults) - positional,
         co_qualname=f"{name}.__init__",
     )
     function = FunctionType(code, {"_Factory": _Factory})
-    given = {key: value for key, value in defaults.items() if value is not _REQUIRED}
-    if kw_only:
-        function.__kwdefaults__ = given
-    elif list(given) != list(defaults)[len(defaults) - len(given) :]:
+    fields = list(defaults.items())
+    given = [value for _, value in fields[:positional] if value is not _REQUIRED]
+    if any(value is _REQUIRED for _, value in fields[positional - len(given) : positional]):
         raise TypeError(f"in {name}, a field without a default follows one that has a default")
-    else:
-        function.__defaults__ = tuple(given.values())
+    function.__defaults__ = tuple(given)
+    function.__kwdefaults__ = {
+        k: value for k, value in fields[positional:] if value is not _REQUIRED
+    }
     return function
 
 
@@ -77,6 +78,7 @@ class _Declaring(type):
     def __new__(
         cls, name: str, bases: tuple[type, ...], namespace: dict[str, Any], **options: bool
     ) -> _Declaring:
+        kw_only = options.pop("kw_only", False)
         parent = next((base for base in bases if isinstance(base, _Declaring)), None)
         options = getattr(parent, "_options", {"eq": True}) | options
         defaults = dict(getattr(parent, "_defaults", {}))
@@ -87,11 +89,13 @@ class _Declaring(type):
             default = defaults[key] = namespace.pop(key, _REQUIRED)
             if isinstance(default, list | dict | set):
                 defaults[key] = _Factory(default.copy)
-        kw_only = options.get("kw_only", False)
+        positional = (*getattr(parent, "__match_args__", ()), *(() if kw_only else own))
+        defaults = dict.fromkeys(positional) | defaults
+        positional = tuple(dict.fromkeys(positional))
         namespace["_options"], namespace["_defaults"] = options, defaults
         namespace["__struct_fields__"] = tuple(defaults)
-        namespace["__match_args__"] = () if kw_only else tuple(defaults)
-        namespace["__init__"] = _initialiser(name, defaults, kw_only)
+        namespace["__match_args__"] = positional
+        namespace["__init__"] = _initialiser(name, defaults, len(positional))
         if options["eq"] and parent is not None:
             namespace.setdefault("__eq__", _equal)
             namespace.setdefault("__hash__", _hash if options.get("frozen") else None)
@@ -99,7 +103,7 @@ class _Declaring(type):
 
 
 class Struct(metaclass=_Declaring):
-    """Takes the options `frozen`, `eq` and `kw_only` of a dataclass. Subclasses inherit them."""
+    """Takes the options `frozen`, `eq` and `kw_only` of a dataclass. The first two are inherited."""
 
     __struct_fields__: ClassVar[tuple[str, ...]]
 

@@ -6,8 +6,6 @@ import json
 from argparse import Namespace
 from collections.abc import Callable
 
-import msgspec
-
 from sagnac.api import formats
 from sagnac.api.failures import Failed
 from sagnac.api.guarding import UsageError
@@ -201,7 +199,10 @@ def _constants_in_file(arguments: Namespace) -> list[str]:
         return []
     source = read_source(arguments.file_constants)
     try:
-        return msgspec.json.decode(source.text, type=list[str])
-    except msgspec.DecodeError:
+        constants = json.loads(source.text)
+    except (ValueError, RecursionError):
+        constants = None
+    if not isinstance(constants, list) or not all(isinstance(each, str) for each in constants):
         message = "this must be a JSON list of strings, each of them Michelson"
-        raise Refusal.at(Span(source, 0, 0), message) from None
+        raise Refusal.at(Span(source, 0, 0), message)
+    return constants

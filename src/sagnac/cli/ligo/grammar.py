@@ -89,8 +89,13 @@ def make_parser(name: str) -> Parser:
     add("-e", "--entry-point", "-m", "--module", dest="main", metavar="NAME", help="default: main")
     add("--init-file", metavar="FILE", help="the source whose declarations EXPRESSION uses")
     add("-o", "--output-file", "--output", dest="output", metavar="FILE", help="write here")
-    add("--michelson-format", choices=("text", "json", "hex"), default="text")
-    add("--format", "--display-format", choices=("human-readable", "dev", "json"))
+    add("--michelson-format", choices=("text", "json", "hex"), default="text", help="default: text")
+    add(
+        "--format",
+        "--display-format",
+        choices=("human-readable", "dev", "json"),
+        help="json wraps the result in JSON",
+    )
     add("-s", "--syntax", dest="chosen_syntax", metavar="SYNTAX", help="pascaligo or auto")
     add("-p", "--protocol", metavar="NAME", help="ignored: output is for the current protocol")
     for flags, dest, metavar, meaning in (
@@ -111,11 +116,11 @@ def make_parser(name: str) -> Parser:
         default=dialect_from_environment(),
         help="the LIGO version to follow (default: $SAGNAC_DIALECT, or else every spelling)",
     )
-    add("--amount", metavar="TEZ", type=context.TEZ)
-    add("--balance", metavar="TEZ", type=context.TEZ, default=0)
-    add("--sender", metavar="ADDRESS", type=context.ADDRESS)
-    add("--source", metavar="ADDRESS", type=context.ADDRESS)
-    add("--now", "--predecessor-timestamp", metavar="TIME", type=context.TIME)
+    add("--amount", metavar="TEZ", type=context.TEZ, help="sent with the call (default: 0)")
+    add("--balance", metavar="TEZ", type=context.TEZ, default=0, help="held (default: 0)")
+    add("--sender", metavar="ADDRESS", type=context.ADDRESS, help="the caller")
+    add("--source", metavar="ADDRESS", type=context.ADDRESS, help="the user who signed")
+    add("--now", "--predecessor-timestamp", metavar="TIME", type=context.TIME, help="RFC 3339")
     add(
         "--experimental-disable-optimizations-for-debugging",
         dest="optimisation",
