@@ -74,6 +74,7 @@ def test_nearest() -> None:
         ("\uff1b", "U+FF1B (fullwidth semicolon), which looks like `;`"),
         ("\u0430", "U+0430 (cyrillic small letter a), which looks like `a`"),
         ("\u00e9", "U+00E9 (latin small letter e with acute)"),
+        ("\udcff", "the byte 0xFF, which is not UTF-8"),
         ("\x07", "U+0007 (a control character)"),
     ],
 )

@@ -7,13 +7,15 @@ from contextlib import suppress
 
 from sagnac.source.diagnostics import Refusal
 
+# Like devices and pipes, these are written to, not replaced, even if they lead to a file.
+_STREAMS = ("/dev/stdout", "/dev/stderr", "/dev/fd/")
+
 
 def replace_file(path: str, text: str) -> None:
     """Write beside the file, then rename, so that no reader ever sees half of it."""
     try:
-        if os.path.exists(path) and not os.path.isfile(path):
-            # A device or a pipe must be written to, not replaced.
-            _write(path, "w", text)
+        if path.startswith(_STREAMS) or (os.path.exists(path) and not os.path.isfile(path)):
+            _write(path, "a", text)
             return
         target = os.path.realpath(path)
         draft = os.path.join(os.path.dirname(target), f".sagnac-{os.urandom(6).hex()}")

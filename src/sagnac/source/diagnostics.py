@@ -136,6 +136,9 @@ def describe_character(character: str) -> str:
     if plain:
         return plain
 
+    if "\udc80" <= character <= "\udcff":
+        return f"the byte 0x{ord(character) - 0xDC00:02X}, which is not UTF-8"
+
     import unicodedata
 
     category = unicodedata.category(character)
