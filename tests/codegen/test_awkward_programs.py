@@ -177,3 +177,33 @@ def test_a_type_that_the_back_end_makes_too_large_is_a_located_refusal(tmp_path,
         function main (const p : int; const s : r) is ((nil : list (operation)), g (s, p))""")
     ran = sagnac("compile", source, *level)
     assert ran.status == 1 and "large.ligo:2:" in ran.err and "2001" in ran.err
+
+
+@both_levels
+def test_a_recursive_function_that_is_only_called_may_use_a_big_map(optimise):
+    body = """{ recursive function count (const n : int) : int is
+                  if n <= 0 then s else count (n - 1) + (if Big_map.mem (n, p) then 1 else 0)
+              } with count (5)"""
+    made = contract("big_map (int, int)", "int", body)
+    assert_agrees(made, optimise)
+    assert "APPLY" not in instructions(made, optimise)
+
+
+@both_levels
+def test_a_recursive_function_may_be_a_value_in_its_own_body(optimise):
+    body = """{ recursive function g (const n : int) : int is
+                  if n <= 0 or n > 3 then p else {
+                    const h = if n = 2 then g else function (const m : int) is m + s
+                  } with h (n - 1) + g (n - 1)
+              } with g (3)"""
+    assert_agrees(contract("int", "int", body), optimise)
+
+
+@both_levels
+def test_recursive_functions_that_call_each_other_are_each_written_once(optimise):
+    functions = "function g0 (const x : int) is x * x\n" + "".join(
+        f"""recursive function g{i + 1} (const x : int) : int is
+              if x < 0 then g{i} (x) + 1 else g{i + 1} (x - 1) + g{i} (x + 1)\n"""
+        for i in range(8)
+    )
+    assert instructions(contract("int", "int", "g8 (p)", functions), optimise).count("_REC") == 8

@@ -7,12 +7,13 @@ program of its own: it may be stored, and run in another call.
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 
 from sagnac.michelson import types as m
 from sagnac.optimise.flow import values as v
 from sagnac.optimise.flow.renaming import Renaming
-from sagnac.optimise.flow.steps import Function, Region, Step, all_steps, fresh
+from sagnac.optimise.flow.steps import Function, Region, Step, all_steps, fresh, operands
 from sagnac.optimise.flow.values import Value
 from sagnac.optimise.inline import calls_from
 from sagnac.optimise.lowering.frame import Frame
@@ -71,26 +72,44 @@ class _Linker:
             held = fresh([lambdas[other] for other in needed])
             body = self.function(inner, dict(zip(needed, held, strict=True))).body
             packed = self._finish(_packed(inner.with_body(body), held))
-            lambdas[inner] = _define(packed, [lambdas[other] for other in needed], steps)
+            bare = _define(packed, steps)
+            lambdas[inner] = _applied(bare, [lambdas[other] for other in needed], inner.span, steps)
+        # Copies of a recursive function in each branch would double at every level of calls.
+        for closure in _recursive_in_several_regions(function.body):
+            packed = self._closure(closure)[0]
+            lambdas[packed] = _define(packed, steps)
         body = self._region(function.body, Renaming(), lambdas)
         return function.with_body(body.with_steps([*steps, *body.steps]))
 
     def _region(self, region: Region, names: Renaming, lambdas: dict[Function, Value]) -> Region:
         steps: list[Step] = []
         made: dict[Value, Value] = {}
+        defined: dict[Function, Value] = {}
+
+        def opened(closure: Value) -> tuple[Value, list[Value]]:
+            function, captured = self._closure(closure)
+            if function not in defined:
+                defined[function] = lambdas.get(function) or _define(function, steps)
+            return defined[function], names.values(captured)
 
         def linked(value: Value) -> Value:
             if not value.holds_closure:
-                return value
+                return names.value(value)
             if value not in made:
                 if value.op == "CLOSURE":
-                    made[value] = _define(*self._closure(value), steps)
+                    made[value] = _applied(*opened(value), value.detail.span, steps)
                 else:
                     made[value] = v.remade(value, tuple([linked(arg) for arg in value.args]))
             return made[value]
 
         for step in region.steps:
-            ins = [linked(names.value(value)) for value in step.ins]
+            if step.op == "EXEC" and step.ins[1].op == "CLOSURE":
+                # A call hands over what was captured with the argument, so that may be anything.
+                callee, captured = opened(step.ins[1])
+                argument = linked(step.ins[0])
+                ins = [v.pair(v.comb(captured), argument) if captured else argument, callee]
+            else:
+                ins = [linked(value) for value in step.ins]
             if step.op == "CALL":
                 callee = lambdas[step.detail]
                 result = Value(callee.type.args[1])
@@ -101,7 +120,7 @@ class _Linker:
                 steps.append(Step(step.op, ins, step.outs, step.span, step.detail, regions))
         if region.results is None:
             return Region(region.params, steps, None)
-        results = [linked(names.value(value)) for value in region.results]
+        results = [linked(value) for value in region.results]
         return Region(region.params, steps, results)
 
     def _closure(self, closure: Value) -> tuple[Function, list[Value]]:
@@ -124,22 +143,22 @@ class _Linker:
         held, own = list(body.params[: len(held)]), list(body.params[len(held) :])
         whole, entered = parts_used(body)
         parts = [part for param in held for part in fields_used(param, whole, entered)]
-        _check_escape(body, parts, function.span)
+        _check_no_self(body, function.span)
         captured = Renaming(held, frame.captured).values(parts)
         body = taking(body, parts, own)
         held = list(body.params[: len(parts)])
         return _packed(function.with_body(Region(own, body.steps, body.results)), held), captured
 
 
-def _check_escape(body: Region, captured: Sequence[Value], span: Span | None) -> None:
-    for value in captured:
-        if not value.type.pushable:
-            raise Refusal.at(
-                span,
-                f"this function is used as a value, but captures a value of type {value.type}",
-                "a Michelson lambda cannot hold big maps, tickets, contracts or operations:"
-                " pass it as an argument",
-            )
+def _recursive_in_several_regions(body: Region) -> list[Value]:
+    regions: Counter[Value] = Counter()
+    for region in (body, *[inner for step in all_steps(body) for inner in step.regions]):
+        used = [*[value for step in region.steps for value in step.ins], *(region.results or ())]
+        regions.update(dict.fromkeys([value for value in used if value.op == "CLOSURE"], 1))
+    return [closure for closure, count in regions.items() if count > 1 and closure.detail.recursive]
+
+
+def _check_no_self(body: Region, span: Span | None) -> None:
     for step in all_steps(body):
         if step.names_itself:
             raise Refusal.at(
@@ -160,25 +179,51 @@ def _packed(function: Function, held: Sequence[Value]) -> Function:
     params = [Value(argument_type)]
     names = Renaming(held, v.uncomb(v.half(params[0], 0), len(held)) if held else ())
     args = v.uncomb(v.half(params[0], 1) if held else params[0], len(own))
-    steps = []
+    steps: list[Step] = []
     if function.recursive:
         params.append(Value(m.lambda_(argument_type, result_type)))
         args.append(params[1])
         if held:
-            args[-1] = Value(body.params[-1].type)
-            steps.append(Step("APPLY", (v.half(params[0], 0), params[1]), args[-1:], function.span))
+            itself = body.params[-1]
+            body = _calling(body, itself, v.half(params[0], 0), params[1])
+            if itself in v.names_in(operands(body)):
+                args[-1] = _applied(params[1], names.values(held), function.span, steps)
     copy = names.region(body, args)
     results = None if copy.results is None else (v.comb(copy.results),)
     region = Region(params, [*steps, *copy.steps], results)
     return Function(region, (result_type,), function.span, function.recursive)
 
 
-def _define(function: Function, captured: Sequence[Value], steps: list[Step]) -> Value:
-    argument_type, result_type = function.body.params[0].type, function.result_types[0]
-    value = Value(m.lambda_(argument_type, result_type))
+def _calling(region: Region, itself: Value, held: Value, bare: Value) -> Region:
+    """The region with each call of `itself` made on the bare lambda, and given what it holds."""
+    steps = []
+    for step in region.steps:
+        if step.op == "EXEC" and step.ins[1] is itself:
+            step = Step("EXEC", (v.pair(held, step.ins[0]), bare), step.outs, step.span)
+        elif step.regions:
+            step = step.with_regions([_calling(each, itself, held, bare) for each in step.regions])
+        steps.append(step)
+    return region.with_steps(steps)
+
+
+def _define(function: Function, steps: list[Step]) -> Value:
+    value = Value(m.lambda_(function.body.params[0].type, function.result_types[0]))
     steps.append(Step("LAMBDA", (), (value,), function.span, function))
+    return value
+
+
+def _applied(bare: Value, captured: Sequence[Value], span: Span | None, steps: list[Step]) -> Value:
     if not captured:
-        return value
+        return bare
+    for value in captured:
+        if not value.type.pushable:
+            raise Refusal.at(
+                span,
+                f"this function is used as a value, but captures a value of type {value.type}",
+                "a Michelson lambda cannot hold big maps, tickets, contracts or operations:"
+                " pass it as an argument",
+            )
+    argument_type, result_type = bare.type.args
     applied = Value(m.lambda_(argument_type.args[1], result_type))
-    steps.append(Step("APPLY", (v.comb(captured), value), (applied,), function.span))
+    steps.append(Step("APPLY", (v.comb(captured), bare), (applied,), span))
     return applied
