@@ -104,7 +104,8 @@ class _Programs(Statements):
             parts = [self._part(10, lambda type_: type_.pushable) for _ in range(count)]
             if payloads and self.chance(0.4):
                 parts = payloads[0].args if payloads[0].kind == "tuple" else payloads[:1]
-            if payloads and len(parts) == 1 and parts[0].kind in ("variant", "record"):
+            named = [type_.kind in ("variant", "record") for type_ in (parts[0], *parts[0].args)]
+            if len(parts) == 1 and named[0] and (payloads or any(named[1:])):
                 parts = [*parts, INT]
             payloads.append(tuple_of(*parts) if len(parts) > 1 else parts[0])
         return payloads
