@@ -10,10 +10,9 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Literal, TypeAlias
 
-from msgspec import Struct
-
 from sagnac.core import types as t
 from sagnac.core.types import Type
+from sagnac.source.structs import Struct
 
 # pure:    may be dropped, repeated and moved.
 # chain:   the same, but its value belongs to the running call.

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from msgspec import Struct
-
 from sagnac.core.terms import Let, Term
 from sagnac.core.types import Type
+from sagnac.source.structs import Struct
 
 
 class View(Struct, frozen=True, eq=False):

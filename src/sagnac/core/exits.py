@@ -16,8 +16,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from msgspec import Struct
-
 from sagnac.core import build as b
 from sagnac.core import types as t
 from sagnac.core.terms import (
@@ -39,6 +37,7 @@ from sagnac.core.terms import (
 )
 from sagnac.core.types import Type
 from sagnac.source.diagnostics import InternalError
+from sagnac.source.structs import Struct
 from sagnac.source.text import Span
 
 _RETURN, _BREAK, _CONTINUE = "return", "break", "continue"

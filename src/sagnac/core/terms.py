@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, TypeAlias
 
-from msgspec import Struct
+from sagnac.source.structs import Struct
 
 if TYPE_CHECKING:
     from sagnac.core.contract import Contract

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from functools import cache
 from typing import TypeAlias
 
-from msgspec import Struct
+from sagnac.source.structs import Struct
 
 
 class Leaf(Struct, frozen=True):
@@ -20,10 +20,27 @@ class Leaf(Struct, frozen=True):
     annotation: str | None = None
 
 
-class Fork(Struct, frozen=True, cache_hash=True):
-    left: Layout
-    right: Layout
-    annotation: str | None = None
+class Fork:
+    """Two layouts side by side. It keeps its hash, since types are looked up by their layout."""
+
+    __slots__ = ("_hash", "annotation", "left", "right")
+    __match_args__ = ("left", "right", "annotation")
+
+    def __init__(self, left: Layout, right: Layout, annotation: str | None = None) -> None:
+        self.left = left
+        self.right = right
+        self.annotation = annotation
+        self._hash = hash((left, right, annotation))
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Fork) and (self.annotation, self.left, self.right) == (
+            other.annotation,
+            other.left,
+            other.right,
+        )
 
 
 Layout: TypeAlias = Leaf | Fork

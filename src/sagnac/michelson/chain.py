@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from msgspec import Struct
-
 from sagnac.michelson import costs, types
 from sagnac.michelson.micheline import Node
 from sagnac.michelson.types import Type
 from sagnac.michelson.values import Map, Value
+from sagnac.source.structs import Struct
 
 if TYPE_CHECKING:
     from sagnac.michelson.checker.entrypoints import Parameter

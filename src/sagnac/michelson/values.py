@@ -22,10 +22,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
-from msgspec import Struct
-
 from sagnac.michelson.micheline import Node
 from sagnac.michelson.types import Type
+from sagnac.source.structs import Struct
 
 if TYPE_CHECKING:
     from sagnac.michelson.checker.typed import Block, Script
@@ -58,7 +57,8 @@ class Map:
     look-up takes constant time and an update about the square root of the size.
     """
 
-    __slots__ = ("_items", "_recent", "_shared", "size")
+    __slots__ = ("_hash", "_items", "_recent", "_shared", "size")
+    _hash: int
 
     def __init__(self, shared: dict[Value, Option], recent: dict[Value, Option], size: int) -> None:
         self._shared = shared
@@ -93,7 +93,9 @@ class Map:
         return self is other or (isinstance(other, Map) and self.items() == other.items())
 
     def __hash__(self) -> int:
-        return hash(tuple(self.keys()))
+        if not hasattr(self, "_hash"):
+            self._hash = hash(tuple(self.keys()))
+        return self._hash
 
     def __repr__(self) -> str:
         return f"make_map({list(self.items())})"

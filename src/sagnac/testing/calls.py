@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from msgspec import Struct
-
 from sagnac.michelson import costs, domain
 from sagnac.michelson.chain import Account, Chain
 from sagnac.michelson.checker.scripts import check_script, check_value
@@ -21,6 +19,7 @@ from sagnac.michelson.types import Type
 from sagnac.michelson.unparse import to_micheline
 from sagnac.michelson.values import Operation, Value
 from sagnac.source.diagnostics import Refusal, did_you_mean
+from sagnac.source.structs import Struct
 
 
 class CallSettings(Struct, frozen=True, kw_only=True):

@@ -5,8 +5,6 @@ from __future__ import annotations
 import os
 from typing import Any
 
-from msgspec.structs import replace
-
 from sagnac.michelson import costs, domain, types
 from sagnac.michelson.checker.constants import register
 from sagnac.michelson.checker.scripts import check_script, check_value
@@ -16,6 +14,7 @@ from sagnac.michelson.micheline import Node, Prim
 from sagnac.michelson.parser import parse_expression
 from sagnac.michelson.values import MAX_MUTEZ, Operation, Origination, Transfer, Value
 from sagnac.source.limits import with_deep_stack
+from sagnac.source.structs import replace
 from sagnac.testing import places, shapes
 from sagnac.testing.accounts import Account
 from sagnac.testing.calls import find_type

@@ -5,9 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable
 from copy import copy
 
-from msgspec import Struct
-from msgspec.structs import replace
-
 from sagnac.michelson import chain as machine
 from sagnac.michelson import domain, types
 from sagnac.michelson.checker.typed import Script
@@ -30,6 +27,7 @@ from sagnac.michelson.values import (
     Transfer,
     Value,
 )
+from sagnac.source.structs import Struct, replace
 from sagnac.testing import places, receipts
 from sagnac.testing.calls import perform
 from sagnac.testing.decoding import decode

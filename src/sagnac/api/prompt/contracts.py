@@ -12,14 +12,12 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from importlib import import_module
 
-from msgspec import Struct
-from msgspec.structs import replace
-
 from sagnac.api import units
 from sagnac.api.guarding import guarded
 from sagnac.api.prompt.sessions import Progress, Session, Syntax
 from sagnac.languages.options import Options
 from sagnac.source.diagnostics import Diagnostic, InternalError, Refusal
+from sagnac.source.structs import Struct, replace
 from sagnac.source.text import Source, Span
 
 

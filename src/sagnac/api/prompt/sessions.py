@@ -7,14 +7,12 @@ from collections.abc import Callable, Collection, Iterator
 from contextlib import AbstractContextManager
 from typing import BinaryIO, Literal
 
-from msgspec import Struct
-from msgspec.structs import replace
-
 from sagnac.api import formats
 from sagnac.api.guarding import guarded
 from sagnac.api.units import Unit
 from sagnac.languages.options import Options
 from sagnac.source.diagnostics import Diagnostic
+from sagnac.source.structs import Struct, replace
 from sagnac.source.text import Source
 
 # unfinished: more must follow.

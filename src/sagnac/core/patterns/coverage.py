@@ -8,8 +8,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from msgspec import Struct
-
 from sagnac.core.patterns.decision import (
     CaseSwitch,
     Decision,
@@ -21,6 +19,7 @@ from sagnac.core.patterns.decision import (
     decide,
 )
 from sagnac.core.patterns.shapes import Anything, Constant, Constructor, Fields, OtherThan, Shape
+from sagnac.source.structs import Struct
 from sagnac.source.text import Span
 
 

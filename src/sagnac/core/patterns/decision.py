@@ -14,10 +14,9 @@ from __future__ import annotations
 from collections.abc import Hashable, Sequence
 from typing import Literal
 
-from msgspec import Struct
-
 from sagnac.core.patterns.shapes import Anything, Constant, Constructor, Fields, Shape
 from sagnac.source.diagnostics import Refusal
+from sagnac.source.structs import Struct
 from sagnac.source.text import Span
 
 # Deciding completeness is NP-hard, so the rows dealt are bounded, beyond a share for each test.

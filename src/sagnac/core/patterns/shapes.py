@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 
-from msgspec import Struct
+from sagnac.source.structs import Struct
 
 
 class Anything(Struct, frozen=True):

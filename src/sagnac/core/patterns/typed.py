@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterator, Sequence
 from itertools import count
 
-from msgspec import Struct
-
 from sagnac.core import types as t
 from sagnac.core.patterns.coverage import cover
 from sagnac.core.patterns.decision import DecisionTree, Occurrence, decide
@@ -22,6 +20,7 @@ from sagnac.core.terms import (
     Wildcard,
 )
 from sagnac.core.types import Type
+from sagnac.source.structs import Struct
 from sagnac.source.text import Span
 
 _ANYTHING = Anything()

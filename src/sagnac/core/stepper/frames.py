@@ -4,11 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from msgspec import Struct
-from msgspec.structs import replace
-
 from sagnac.core import terms as c
 from sagnac.core.terms import Term, Variable
+from sagnac.source.structs import Struct, replace
 
 Environment = dict[Variable, Term]
 

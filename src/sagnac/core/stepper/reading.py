@@ -4,9 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Sequence
 
-from msgspec import Struct
-from msgspec.structs import replace
-
 from sagnac.core import build
 from sagnac.core import terms as c
 from sagnac.core.patterns.typed import bound_variables
@@ -23,6 +20,7 @@ from sagnac.core.stepper.values import Closure
 from sagnac.core.terms import Term, Variable
 from sagnac.core.variables import lambda_variables
 from sagnac.source.diagnostics import Refusal
+from sagnac.source.structs import Struct, replace
 
 # Substitution copies functions into one another, which can double a term at each step.
 _MAX_NODES = 1_000_000

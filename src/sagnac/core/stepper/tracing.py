@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from itertools import groupby
 
-from msgspec import Struct
-
 from sagnac.core import build
 from sagnac.core.printer import show_around
 from sagnac.core.stepper.machine import Machine
@@ -16,6 +14,7 @@ from sagnac.core.stepper.values import Failure
 from sagnac.core.stepper.world import World
 from sagnac.core.terms import Binding, Block, Let, Term
 from sagnac.source.diagnostics import Refusal
+from sagnac.source.structs import Struct
 from sagnac.source.text import Source
 
 SHOWN_STEP_LIMIT = 10_000

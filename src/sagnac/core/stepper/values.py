@@ -9,8 +9,6 @@ from collections.abc import Iterable
 from functools import cache, lru_cache
 from typing import Any
 
-from msgspec import field
-
 from sagnac.core import types as t
 from sagnac.core.layout import paths
 from sagnac.core.terms import (
@@ -27,6 +25,7 @@ from sagnac.core.terms import (
 from sagnac.core.types import Type
 from sagnac.michelson import domain
 from sagnac.source.diagnostics import InternalError
+from sagnac.source.structs import field
 from sagnac.source.text import Span
 
 

@@ -29,11 +29,10 @@ from __future__ import annotations
 
 from typing import Any
 
-from msgspec import Struct
-
 from sagnac.languages.archetype import types as t
 from sagnac.languages.archetype.types import Type
 from sagnac.michelson.micheline import Seq
+from sagnac.source.structs import Struct
 from sagnac.source.text import Span
 
 

@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from msgspec.structs import replace
-
 from sagnac.core import build as b
 from sagnac.core import terms as c
 from sagnac.languages.interface import Declaration, Expression, Program
@@ -19,6 +17,7 @@ from sagnac.languages.mars.checker.library import prelude
 from sagnac.languages.mars.syntax import tree
 from sagnac.languages.mars.syntax.parser import parse_arguments, parse_expression
 from sagnac.source.diagnostics import Diagnostic, Refusal, did_you_mean
+from sagnac.source.structs import replace
 from sagnac.source.text import Source, Span
 
 if TYPE_CHECKING:

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from msgspec import Struct
-
 from sagnac.core import build as b
 from sagnac.core import terms
 from sagnac.core import types as core
@@ -31,6 +29,7 @@ from sagnac.languages.pascaligo.lowering.lowerer import Lowerer, with_interface
 from sagnac.languages.pascaligo.printing import describe
 from sagnac.languages.pascaligo.syntax.tree import ValueDeclaration
 from sagnac.source.diagnostics import Refusal, did_you_mean
+from sagnac.source.structs import Struct
 from sagnac.source.text import Span
 
 

@@ -8,10 +8,9 @@ from __future__ import annotations
 
 import re
 
-from msgspec import Struct
-
 from sagnac.languages.options import Options
 from sagnac.source.diagnostics import Diagnostics, Refusal
+from sagnac.source.structs import Struct
 from sagnac.source.text import Span
 
 V2019, V2020, NEWEST = -2, -1, 73

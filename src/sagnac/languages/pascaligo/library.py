@@ -10,9 +10,8 @@ from __future__ import annotations
 
 from functools import cache
 
-from msgspec import Struct
-
 from sagnac.languages.pascaligo.dialects import NEVER, V2019, V2020
+from sagnac.source.structs import Struct
 
 
 class Predefined(Struct, frozen=True):

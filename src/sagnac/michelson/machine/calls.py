@@ -6,8 +6,6 @@ from collections.abc import Callable, Sequence
 from copy import copy
 from typing import Any
 
-from msgspec.structs import replace
-
 from sagnac.michelson import binary
 from sagnac.michelson.chain import Account
 from sagnac.michelson.checker.code_reader import CodeReader
@@ -25,6 +23,7 @@ from sagnac.michelson.micheline import Node
 from sagnac.michelson.types import Type
 from sagnac.michelson.values import Lambda, Value
 from sagnac.source.diagnostics import Refusal, did_you_mean
+from sagnac.source.structs import replace
 
 _END = HALT + 15
 _TOO_DEEP = (

@@ -5,14 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Literal
 
-from msgspec import Struct, field
-
 from sagnac.michelson import costs
 from sagnac.michelson.chain import Chain
 from sagnac.michelson.checker.typed import Instruction
 from sagnac.michelson.domain import Address
 from sagnac.michelson.types import Type
 from sagnac.michelson.values import Value
+from sagnac.source.structs import Struct, field
 
 if TYPE_CHECKING:
     from sagnac.michelson.machine.translator import Translator

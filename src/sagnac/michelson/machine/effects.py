@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from msgspec.structs import replace
-
 from sagnac.michelson import costs
 from sagnac.michelson.chain import Answer, contract_search_cost
 from sagnac.michelson.checker.typed import Instruction
@@ -14,6 +12,7 @@ from sagnac.michelson.machine.lazy_storage import Settlement, search
 from sagnac.michelson.types import Type
 from sagnac.michelson.unparse import Unparser
 from sagnac.michelson.values import Event, Option, Origination, Transfer, Value
+from sagnac.source.structs import replace
 
 _ORIGINATED, _ROLLUP = 1, 3
 _REGISTRY_PATH = 5

@@ -4,15 +4,13 @@ from __future__ import annotations
 
 from functools import lru_cache
 
-from msgspec import Struct
-from msgspec.structs import astuple
-
 from sagnac.michelson import costs
 from sagnac.michelson.checker.typed import Block, Instruction, Script
 from sagnac.michelson.machine.lazy_storage import stored_form
 from sagnac.michelson.micheline import Node, Prim, walk
 from sagnac.michelson.types import Type
 from sagnac.michelson.values import Value, list_items
+from sagnac.source.structs import Struct, astuple
 
 # Any manager operation, and the check of its Ed25519 signature.
 OPERATION = 100_000 + 65_800

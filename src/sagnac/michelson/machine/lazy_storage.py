@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Literal
 
-from msgspec import Struct
-
 from sagnac.michelson import binary, costs, types
 from sagnac.michelson.chain import Chain
 from sagnac.michelson.checker.code_reader import CodeReader
@@ -25,6 +23,7 @@ from sagnac.michelson.values import (
     make_list,
     make_map,
 )
+from sagnac.source.structs import Struct
 
 
 class BigMapDiff(Struct, frozen=True):

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from functools import lru_cache
 
-from msgspec import Struct
-
 from sagnac.michelson import domain, types
 from sagnac.michelson.micheline import Prim
 from sagnac.michelson.types import Type
 from sagnac.michelson.values import Lambda, Value
+from sagnac.source.structs import Struct
 from sagnac.testing import places
 from sagnac.testing.generation import Known, index, simplest
 from sagnac.testing.places import Path, Place

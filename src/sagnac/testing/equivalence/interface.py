@@ -5,19 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
-import msgspec
-
 from sagnac.michelson import types
 from sagnac.michelson.micheline import Node, Prim, children
 from sagnac.michelson.printer import abridge
 from sagnac.michelson.types import Type
+from sagnac.source.structs import Struct
 from sagnac.testing import shapes
 
 if TYPE_CHECKING:
     from sagnac.michelson.checker.typed import Script
 
 
-class Interfaces(msgspec.Struct, frozen=True):
+class Interfaces(Struct, frozen=True):
     """How two interfaces differ. They are `runnable` if the same values fit both."""
 
     differences: list[str]

@@ -6,8 +6,6 @@ from collections.abc import Callable
 from functools import cache
 from typing import Literal
 
-from msgspec import Struct
-
 from sagnac.michelson import costs, types
 from sagnac.michelson.chain import Account
 from sagnac.michelson.checker.entrypoints import Entrypoint
@@ -20,6 +18,7 @@ from sagnac.michelson.micheline import Prim
 from sagnac.michelson.types import Type
 from sagnac.michelson.unparse import Unparser, pack
 from sagnac.michelson.values import Lambda, Value
+from sagnac.source.structs import Struct
 from sagnac.testing import places
 from sagnac.testing.equivalence.cases import ARGUMENT, Case
 from sagnac.testing.equivalence.sameness import Sameness, ending

@@ -6,15 +6,13 @@ import shlex
 from collections.abc import Sequence
 from decimal import Decimal
 
-from msgspec.structs import asdict
-
 from sagnac.michelson import domain
 from sagnac.michelson.printer import to_line
+from sagnac.source.structs import asdict
 from sagnac.testing.calls import CallSettings
 from sagnac.testing.equivalence.report import Call, Difference, Figures, Report
 
 _HEADINGS = {
-    "interface": "The interfaces differ",
     "outcome": "One side fails where the other succeeds",
     "storage": "The storages differ",
     "operations": "The operations differ",
@@ -71,7 +69,9 @@ def _step(call: Call) -> str:
 def render(report: Report, run_a: Sequence[str], run_b: Sequence[str]) -> str:
     """The report, without a final newline. Each side comes as its words after `sagnac run`."""
     lines = [f"A: {run_a[0]}", f"B: {run_b[0]}", ""]
-    for difference in report.differences:
+    if misfits := [f"  {each.detail}" for each in report.differences if each.kind == "interface"]:
+        lines += ["The interfaces differ:", *misfits, ""]
+    for difference in report.differences[len(misfits) :]:
         lines.append(f"{_HEADINGS[difference.kind]}: {difference.detail}.")
         lines += ["  " + line for line in _commands(difference, report, run_a, run_b)]
         if difference.history:

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from msgspec import Struct
-
 from sagnac.michelson.micheline import Node
+from sagnac.source.structs import Struct
 from sagnac.testing.calls import CallSettings
 from sagnac.testing.equivalence.judge import Kind
 

@@ -6,8 +6,6 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
-from msgspec import Struct
-
 from sagnac.languages.archetype import model
 from sagnac.languages.archetype import types as t
 from sagnac.languages.archetype.model import Binding, Module, Node
@@ -15,6 +13,7 @@ from sagnac.languages.archetype.syntax import tree
 from sagnac.languages.archetype.types import Type
 from sagnac.michelson.micheline import Seq
 from sagnac.source.diagnostics import Diagnostics, Refusal, did_you_mean
+from sagnac.source.structs import Struct
 from sagnac.source.text import Span
 
 

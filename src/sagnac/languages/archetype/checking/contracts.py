@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import re
 
-from msgspec.structs import replace
-
 from sagnac.languages.archetype import model
 from sagnac.languages.archetype import types as t
 from sagnac.languages.archetype.checking import functions, michelson
@@ -14,6 +12,7 @@ from sagnac.languages.archetype.model import Entry, Function, Module, Node
 from sagnac.languages.archetype.syntax import tree
 from sagnac.languages.archetype.types import Type
 from sagnac.source.diagnostics import Refusal, did_you_mean
+from sagnac.source.structs import replace
 from sagnac.source.text import Span
 
 MAX_NAME = 31

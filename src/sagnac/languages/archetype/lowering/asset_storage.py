@@ -7,8 +7,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from msgspec import Struct
-
 from sagnac.core import build, terms
 from sagnac.core import types as core
 from sagnac.core.terms import Let, Term, Variable
@@ -22,6 +20,7 @@ from sagnac.languages.archetype.lowering.asset_queries import (
 from sagnac.languages.archetype.lowering.context import Lowering, Row
 from sagnac.languages.archetype.model import Node
 from sagnac.languages.archetype.representation import core_type
+from sagnac.source.structs import Struct
 
 
 class Link(Struct):

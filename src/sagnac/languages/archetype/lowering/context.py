@@ -10,8 +10,6 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
-from msgspec import Struct
-
 from sagnac.core import build, terms
 from sagnac.core import types as core
 from sagnac.core.builtins import BUILTINS
@@ -19,6 +17,7 @@ from sagnac.core.terms import Let, Term, Variable
 from sagnac.languages.archetype import types as t
 from sagnac.languages.archetype.model import Binding, Function, Module, Node
 from sagnac.languages.archetype.representation import core_type
+from sagnac.source.structs import Struct
 from sagnac.source.text import Span
 
 FAILS, WRITES = 1, 2

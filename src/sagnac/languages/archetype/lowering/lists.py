@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from msgspec import Struct
-
 from sagnac.core import build, terms
 from sagnac.core import types as core
 from sagnac.core.terms import Term, Variable
 from sagnac.languages.archetype.lowering.context import FAILS, Lowering, Rule
 from sagnac.languages.archetype.model import Node
+from sagnac.source.structs import Struct
 
 
 class Series(Struct):

@@ -6,8 +6,6 @@ other, the one reached second is declared inside the first.
 
 from __future__ import annotations
 
-from msgspec import Struct, field
-
 from sagnac.core import build as b
 from sagnac.core import terms as c
 from sagnac.core import types as t
@@ -18,6 +16,7 @@ from sagnac.languages.mars.checker.definitions import Procedure
 from sagnac.languages.mars.checker.library import in_library
 from sagnac.languages.mars.checker.statements import ensure_checked
 from sagnac.source.diagnostics import Refusal
+from sagnac.source.structs import Struct, field
 from sagnac.source.text import Span
 
 # Either is passed only by code that grows without end, or far beyond the size of a contract.

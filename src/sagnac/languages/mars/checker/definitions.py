@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from msgspec import Struct, field
-
 from sagnac.languages.mars.checker.types import (
     IO,
     PURE,
@@ -16,6 +14,7 @@ from sagnac.languages.mars.checker.types import (
     Type,
 )
 from sagnac.languages.mars.syntax import tree
+from sagnac.source.structs import Struct, field
 
 
 class Variable(Struct, eq=False):

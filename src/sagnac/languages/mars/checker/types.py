@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TypeAlias
 
-from msgspec import Struct, field
-
+from sagnac.source.structs import Struct, field
 from sagnac.source.text import Span
 
 

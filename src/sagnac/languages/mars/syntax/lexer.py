@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import re
 
-from msgspec import Struct
-
 from sagnac.source.diagnostics import Refusal, describe_character
+from sagnac.source.structs import Struct
 from sagnac.source.text import Source, Span
 
 KEYWORDS = frozenset(
@@ -36,7 +35,7 @@ _STRAY_HINTS = {
 }
 
 
-class Token(Struct, frozen=True, gc=False):
+class Token(Struct, frozen=True):
     """The kind of a keyword or a symbol is its text."""
 
     kind: str

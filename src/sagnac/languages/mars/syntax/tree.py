@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, TypeAlias
 
-from msgspec import Struct
+from sagnac.source.structs import Struct
 
 if TYPE_CHECKING:
     from sagnac.languages.mars.checker.definitions import Procedure, Variable

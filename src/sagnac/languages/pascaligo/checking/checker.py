@@ -10,8 +10,6 @@ from collections.abc import Callable, Sequence
 from itertools import combinations
 from typing import Any
 
-from msgspec.structs import replace
-
 from sagnac.languages.options import Options
 from sagnac.languages.pascaligo.checking.instructions import InstructionChecker
 from sagnac.languages.pascaligo.checking.scope import Demand, Frame, Module, Scope, Symbol
@@ -31,6 +29,7 @@ from sagnac.languages.pascaligo.printing import describe
 from sagnac.languages.pascaligo.syntax import tree
 from sagnac.languages.pascaligo.syntax.tree import Declaration, Expression
 from sagnac.source.diagnostics import Diagnostic, Diagnostics, Refusal
+from sagnac.source.structs import replace
 
 
 class Checker(InstructionChecker):

@@ -5,11 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from msgspec import Struct, field
-
 from sagnac.core import types as core
 from sagnac.languages.pascaligo.checking.types import Parameter, Type
 from sagnac.languages.pascaligo.syntax import tree
+from sagnac.source.structs import Struct, field
 from sagnac.source.text import Span
 
 T = TypeVar("T")

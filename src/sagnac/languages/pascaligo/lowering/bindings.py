@@ -10,8 +10,6 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 
-from msgspec import Struct, field
-
 from sagnac.core import build
 from sagnac.core import types as core
 from sagnac.core.terms import Let, Term, Variable
@@ -24,6 +22,7 @@ from sagnac.languages.pascaligo.lowering.patterns import lower_pattern
 from sagnac.languages.pascaligo.syntax import tree
 from sagnac.languages.pascaligo.syntax.tree import Expression, ValueDeclaration
 from sagnac.source.diagnostics import Refusal
+from sagnac.source.structs import Struct, field
 from sagnac.source.text import Span
 
 # The type arguments, and whether this is embedded Michelson that is only called.

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from msgspec import Struct
-
 from sagnac.core import build as b
 from sagnac.core import terms
 from sagnac.core import types as core
 from sagnac.core.builtins import BUILTINS
 from sagnac.core.terms import Arm, Binding, CasePattern, Let, Literal, Term, Var, Variable
 from sagnac.languages.pascaligo.dialects import Dialect
+from sagnac.source.structs import Struct
 from sagnac.source.text import Span
 
 TRUE, FALSE = Literal(True, core.BOOL), Literal(False, core.BOOL)

@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
-from msgspec.structs import replace
-
 from sagnac.languages.pascaligo.dialects import Dialect
 from sagnac.languages.pascaligo.syntax import tree
 from sagnac.languages.pascaligo.syntax.cursor import Stuck
@@ -17,6 +15,7 @@ from sagnac.languages.pascaligo.syntax.recovery import next_declaration
 from sagnac.languages.pascaligo.syntax.statements import StatementParser
 from sagnac.languages.pascaligo.syntax.tree import Declaration, Expression, Statement, Word
 from sagnac.source.diagnostics import Diagnostics, Refusal, did_you_mean
+from sagnac.source.structs import replace
 from sagnac.source.text import Source, Span
 
 T = TypeVar("T")

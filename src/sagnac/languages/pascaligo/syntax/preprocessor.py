@@ -9,11 +9,10 @@ import os
 import re
 from collections.abc import Sequence
 
-from msgspec import Struct
-
 from sagnac.source.diagnostics import Refusal, describe_character
 from sagnac.source.limits import MAX_INCLUDE_DEPTH, MAX_NESTING, too_deep
 from sagnac.source.reading import check_source_size, read_source
+from sagnac.source.structs import Struct
 from sagnac.source.text import Source, Span
 
 # `#` is also the list operator, so only these make a line a directive.

@@ -9,8 +9,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from msgspec import Struct
-
+from sagnac.source.structs import Struct
 from sagnac.source.text import Span
 
 if TYPE_CHECKING:
