@@ -62,6 +62,11 @@ GUARDS = {
         'DROP; PUSH address "tz1gjaF81ZRRvdzjobyfVNsAeSC6PScjfQwN"; SOURCE; CMPEQ',
     ),
     "a computed number": ("int", "unit", "PUSH int 918273; ADD; PUSH int 55555555; CMPEQ"),
+    "a sum of zero": (
+        "pair nat nat nat nat",
+        "unit",
+        "UNPAIR 4; DUP; INT; ASSERT_GT; DIP { ADD; ADD }; MUL; INT; EQ",
+    ),
     "a price": ("unit", "mutez", "DROP; DUP; PUSH mutez 1234567; ADD; AMOUNT; CMPEQ"),
     "a time": ("unit", "unit", 'DROP; PUSH timestamp "2031-05-06T07:08:09Z"; NOW; CMPEQ'),
     "a preimage": ("string", "bytes", "PACK; SHA256; DUP 2; CMPEQ"),
@@ -204,6 +209,12 @@ def test_each_kind_of_difference(row, tmp_path):
     assert detail in difference.detail
 
 
+def test_an_error_that_rounding_hides_in_small_numbers():
+    fee = "UNPAIR; DUP 2; MUL; SWAP; PUSH nat ?; MUL; SWAP; EDIV; ASSERT_SOME; CAR"
+    scripts = pair_of("nat", "nat", f"{fee}; {DONE}", "100000", "100001")
+    assert not any(compare(*scripts, seed=seed).equivalent for seed in range(5))
+
+
 def test_views_are_compared(tmp_path):
     scripts = pair_of("unit", "int", f"CDR; {DONE}", "ADD", "SUB", 'view "v" int int { UNPAIR; ? }')
     assert reproduced(scripts, tmp_path).kind == "result"
@@ -313,6 +324,14 @@ def test_a_given_storage_keeps_to_what_calls_can_reach(tmp_path):
         compare(*scripts, storage=parse_expression("Unit"))
 
 
+def test_a_large_big_map_is_cut_to_what_the_call_touches(tmp_path):
+    code = f"UNPAIR; DUP 2; SWAP; GET; ASSERT_SOME; PUSH nat ?; ASSERT_CMPNEQ; {DONE}"
+    entries = " ; ".join(f"Elt {n} {n % 7}" for n in range(500))
+    scripts, start = pair_of("nat", "big_map nat nat", code, "3", "9"), f"{{ {entries} }}"
+    call = reproduced(scripts, tmp_path, storage=parse_expression(start)).calls[0]
+    assert to_line(call.storage) == f"{{ Elt {call.parameter.value} 3 }}"
+
+
 @pytest.mark.parametrize(
     ("a", "b", "detail"),
     [
@@ -333,7 +352,7 @@ def test_a_missing_view_is_a_difference_and_a_missing_field_name_a_note():
     plain = tree("unit", "pair nat nat nat", f"CDR; {DONE}")
     named = tree("unit", "pair (nat %a) (pair nat nat)", f"CDR; {DONE}")
     viewed = tree("unit", "pair nat nat nat", f"CDR; {DONE}", 'view "v" unit unit { CAR }')
-    assert compare(plain, viewed).differences[0].detail == "only B has the view v"
+    assert render(compare(plain, viewed), "a", "b").endswith("differ:\n  only B has the view v")
     report = compare(plain, named)
     assert report.equivalent
     assert "%a" in report.notes[0]

@@ -18,6 +18,8 @@ from sagnac.testing.equivalence.cases import (
 from sagnac.testing.generation import Generator, fit, index, inhabited
 from sagnac.testing.places import KEYED, NUMERIC, Place
 
+_QUANTITIES = (types.NAT, types.INT, types.MUTEZ)
+
 
 class Mutator:
     """`context` lists the inputs that the scripts read; the others never change."""
@@ -69,6 +71,8 @@ class Mutator:
     def mutate(self, case: Case) -> Case:
         generator = self.generator
         call, stored = self.open_places(case)
+        if generator.chance() < 0.06:
+            return self._magnified(case, call + stored)
         if generator.chance() < 0.3:
             generator.near = generator.near | index(call)
         group = stored if stored and generator.chance() < 0.45 else call
@@ -76,6 +80,18 @@ class Mutator:
         if type_.name in ("pair", "unit"):
             path, value, type_ = generator.pick(group)
         return self.other_stand_ins(case.with_part(path, self.varied(value, type_)), 0.15)
+
+    def _magnified(self, case: Case, found: list[Place]) -> Case:
+        """The case with its quantities scaled up: division rounds away an error in small ones."""
+        generator = self.generator
+        factor = generator.pick((10**3, 10**6, 10**9))
+        scaled = [place for place in found if place[2] in _QUANTITIES and place[1]]
+        for path, value, type_ in generator.random.sample(scaled, min(len(scaled), 24)):
+            is_key = any(isinstance(step, tuple) and not step[1] for step in path)
+            if not is_key and abs(value) < factor and generator.chance() < 0.85:
+                noise = generator.random.randrange(factor)
+                case = case.with_part(path, fit(value * factor + noise, type_))
+        return case
 
     def varied(self, value: Value, type_: Type) -> Value:
         """A value of the type that is usually another, and often close."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from sagnac.michelson.types import Type
-from sagnac.michelson.values import Value, list_items, make_list
+from sagnac.michelson.values import BigMap, Value, list_items, make_list, make_map
 from sagnac.testing import places
 from sagnac.testing.equivalence.cases import ARGUMENT, STORAGE, Case
 from sagnac.testing.equivalence.judge import Judge, Trial
@@ -15,10 +15,12 @@ from sagnac.testing.generation import inhabited, simplest
 from sagnac.testing.places import KEYED, NUMERIC
 
 _MOST_TRIALS = 1500
+_LARGE_BIG_MAP = 20
 
 
 def shrink(trial: Trial, judge: Judge, mutator: Mutator, start: Case) -> Trial:
     """`start` has the first storage and the usual context."""
+    trial = _without_untouched_keys(trial, judge) if mutator.any_storage else trial
     budget, resume = _MOST_TRIALS, 0
     while budget > 0:
         # Carry on from the place that last gave way: those before it have just been tried.
@@ -32,7 +34,30 @@ def shrink(trial: Trial, judge: Judge, mutator: Mutator, start: Case) -> Trial:
                 break
         else:
             break
-    return trial
+    return _without_untouched_keys(trial, judge)
+
+
+def _without_untouched_keys(trial: Trial, judge: Judge) -> Trial:
+    """Cuts large big maps to the keys that the call touches, so that it fits a command line."""
+    case, sites = trial.case, judge.watcher.sites
+    touched = {
+        (sites[feature >> 2].type, key)
+        for trace in trial.traces
+        for feature, key, _ in trace
+        if sites[feature >> 2].kind == "lookup"
+    }
+
+    def cut(big_map: BigMap, type_: Type) -> BigMap:
+        entries = big_map.contents().items()
+        if len(entries) <= _LARGE_BIG_MAP:
+            return big_map
+        return BigMap(make_map(entry for entry in entries if (type_, entry[0]) in touched))
+
+    storage = places.rewrite(case.inputs[STORAGE], case.entry.storage, "big_map", cut)
+    if storage == case.inputs[STORAGE]:
+        return trial
+    smaller = judge.try_case(case.with_part((STORAGE,), storage))
+    return smaller if smaller.kind == trial.kind else trial
 
 
 def _is_same(a: Case, b: Case) -> bool:

@@ -128,6 +128,8 @@ class Steering:
             resized = self._length(a, b + gap) or self._length(b, a - gap)
             if resized:
                 return resized
+        if not gap and not a * b and numbers and generator.chance() < 0.3:
+            return self._zeroed(numbers)
         if exact and generator.chance() < 0.75:
             path, value, type_ = generator.pick(exact)
             wanted = b + gap if value == a else a - gap
@@ -141,6 +143,14 @@ class Steering:
             return None
         wanted = fit(wanted, type_)
         return None if wanted == value else self.case.with_part(path, wanted)
+
+    def _zeroed(self, numbers: list[Place]) -> Case:
+        """A sum of products is zero only if several of its inputs are at once."""
+        case = self.case
+        for path, _, _ in self.generator.random.sample(numbers, min(len(numbers), 12)):
+            if self.generator.chance() < 0.6:
+                case = case.with_part(path, 0)
+        return case
 
     def _length(self, length: int, wanted: int) -> Case | None:
         if not 0 <= wanted <= _LONGEST:
