@@ -12,7 +12,7 @@ from tests.optimise.verifier import verify
 CASES = Cases(Path(__file__).with_name("passes.txt"))
 PASSES = (
     "simplify", "prune", "sink", "fuse", "look_up_once", "ask_without_reading", "link",
-    "inline_required",
+    "inline_required", "share_heads", "share_tails", "merge_twins",
 )  # fmt: skip
 
 

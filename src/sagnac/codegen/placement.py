@@ -194,12 +194,18 @@ class _Placer:
         self._gather(tree, tree.operands)
         stack.take(1)
         entry = stack.slots
-        # What dies here goes to the sides, unless they would drop it in several places.
+        # What dies here goes to the sides, unless they would have to drop it in several places,
+        # or in one while there is other junk that it can be dropped with.
+        most_drops = 0 if any(stack.left.get(slot) == 0 for slot in entry[-_LOOKAHEAD:]) else 1
         handed = [
             value
             for value in tree.free
             if stack.left.get(value) == 1
-            and (not value.type.duplicable or _drops(tree, value) < 2 or self._flows(value, tree))
+            and (
+                not value.type.duplicable
+                or _drops(tree, value) <= most_drops
+                or self._flows(value, tree)
+            )
         ]
         stack.spend(tree.free)
         sides = [

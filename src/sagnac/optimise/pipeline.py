@@ -15,6 +15,7 @@ from sagnac.optimise.prune import prune
 from sagnac.optimise.simplify import simplify
 from sagnac.optimise.sink import sink
 from sagnac.optimise.tails import share_tails
+from sagnac.optimise.twins import merge_twins
 
 _MOST_ROUNDS = 8
 # A round follows a function passed as a value through one call. Michelson may need them all gone.
@@ -25,7 +26,7 @@ def optimise(root: Function, opened: Collection[Type] = ()) -> Function:
     """Records of an `opened` type are kept as separate fields wherever they change."""
 
     def restructure(function: Function) -> Function:
-        return share_tails(fuse(share_heads(sink(look_up_once(function)))))
+        return share_tails(fuse(merge_twins(share_heads(sink(look_up_once(function))))))
 
     def prepare(function: Function) -> Function:
         before = None
