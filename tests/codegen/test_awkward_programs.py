@@ -207,3 +207,33 @@ def test_recursive_functions_that_call_each_other_are_each_written_once(optimise
         for i in range(8)
     )
     assert instructions(contract("int", "int", "g8 (p)", functions), optimise).count("_REC") == 8
+
+
+def test_a_function_may_call_more_functions_than_its_type_can_hold():
+    declarations = "type r is record [" + ";".join(f"f{i} : int" for i in range(100)) + "]\n"
+    through = "x"
+    for i in range(6):
+        declarations += f"function h{i} (const x : r) is x with record [f{i} = x.f{i + 1} + 1]\n"
+        through = f"h{i} (h{i} ({through}))"
+    declarations += f"function all (const x : r) is {through}"
+    made = contract("int", "r", "{ const x = all (all (s)) } with " + through, declarations)
+    assert_agrees(made, False, calls=1)
+
+
+@both_levels
+def test_functions_of_a_large_record_are_shared(optimise):
+    declarations = "type r is record [" + ";".join(f"f{i} : int" for i in range(300)) + "]\n"
+    declarations += "function g0 (const x : r) is x with record [f0 = x.f0 * x.f1]\n" + "".join(
+        f"function g{i + 1} (const x : r) is g{i} (g{i} (x))\n" for i in range(10)
+    )
+    assert instructions(contract("int", "r", "g10 (s)", declarations), optimise).count("MUL") < 64
+
+
+def test_a_function_that_is_handed_on_is_not_copied_without_end():
+    parameters = "(const h : int -> int; const x : int)"
+    functions = f"function g0 {parameters} is h (x)\n" + "".join(
+        f"function g{i + 1} {parameters} is if x > {i} then g{i} (h, x - 1) else g{i} (h, x * 2)\n"
+        for i in range(20)
+    )
+    made = contract("int", "int", "g20 (function (const y : int) is y * s, p)", functions)
+    assert_agrees(made, True)

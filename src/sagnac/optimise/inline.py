@@ -22,6 +22,8 @@ _CALL = 6
 _KEPT_OF_A_COPY = 0.7
 # A function of this size or less is copied to a call that hands it a known function.
 _LARGEST_SPECIALISED = 400
+# And all its copies together, since each may hand that function on to several more calls.
+_ALL_SPECIALISED = 8000
 
 
 def calls_from(root: Function) -> dict[Function, list[Step]]:
@@ -40,12 +42,17 @@ def calls_from(root: Function) -> dict[Function, list[Step]]:
     return calls
 
 
+def lambda_size(function: Function) -> int:
+    """The nodes in its type as a lambda."""
+    sides = [param.type for param in function.body.params], function.result_types
+    return 1 + sum([max(1, sum([type_.size + 1 for type_ in side]) - 1) for side in sides])
+
+
 def cannot_be_shared(function: Function) -> bool:
     """Whether Michelson would refuse it as a lambda, or its caller must see what it returns."""
     body = function.body
-    types = [*[param.type for param in body.params], *function.result_types]
     return (
-        sum([type_.size + 1 for type_ in types]) > MAX_SIZE // 2
+        lambda_size(function) > MAX_SIZE
         or any(result.holds_closure for result in body.results or ())
         or any(step.names_itself for step in all_steps(body))
     )
@@ -92,8 +99,9 @@ class Inliner:
         if function not in self._plans:
             self._plans[function] = self._plan(function, calls)
         chosen, copied, size = self._plans[function]
+        small = size <= _LARGEST_SPECIALISED and size * len(calls) <= _ALL_SPECIALISED
         for arg in args:
-            if arg.holds_closure and (size <= _LARGEST_SPECIALISED or _cannot_be_passed(arg)):
+            if arg.holds_closure and (small or _cannot_be_passed(arg)):
                 return copied
         return chosen
 

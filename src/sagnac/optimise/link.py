@@ -15,7 +15,7 @@ from sagnac.optimise.flow import values as v
 from sagnac.optimise.flow.renaming import Renaming
 from sagnac.optimise.flow.steps import Function, Region, Step, all_steps, fresh, operands
 from sagnac.optimise.flow.values import Value
-from sagnac.optimise.inline import calls_from
+from sagnac.optimise.inline import calls_from, lambda_size
 from sagnac.optimise.lowering.frame import Frame
 from sagnac.optimise.signature import fields_used, parts_used, taking
 from sagnac.source.diagnostics import Refusal
@@ -67,19 +67,33 @@ class _Linker:
     ) -> Function:
         lambdas = dict(lambdas or {})
         steps: list[Step] = []
-        for inner in self._owned[function]:
-            needed = self._needed[inner]
-            held = fresh([lambdas[other] for other in needed])
-            body = self.function(inner, dict(zip(needed, held, strict=True))).body
-            packed = self._finish(_packed(inner.with_body(body), held))
-            bare = _define(packed, steps)
-            lambdas[inner] = _applied(bare, [lambdas[other] for other in needed], inner.span, steps)
-        # Copies of a recursive function in each branch would double at every level of calls.
-        for closure in _recursive_in_several_regions(function.body):
+        for inner in (*self._needed[function], *self._owned[function]):
+            self._provide(inner, lambdas, steps)
+        # A copy in each branch of a lambda that holds others would double at every level.
+        for closure in _in_several_regions(function.body):
             packed = self._closure(closure)[0]
-            lambdas[packed] = _define(packed, steps)
+            if packed.recursive or any(step.op == "LAMBDA" for step in all_steps(packed.body)):
+                lambdas[packed] = _define(packed, steps)
         body = self._region(function.body, Renaming(), lambdas)
         return function.with_body(body.with_steps([*steps, *body.steps]))
+
+    def _provide(
+        self, function: Function, lambdas: dict[Function, Value], steps: list[Step]
+    ) -> Value:
+        """A shared function's lambda. It defines again the callees that its type cannot hold."""
+        if function not in lambdas:
+            room = m.MAX_SIZE - lambda_size(function)
+            given = {}
+            for other in self._needed[function]:
+                if lambda_size(other) < room:
+                    room -= lambda_size(other) + 1
+                    given[other] = self._provide(other, lambdas, steps)
+            captured = list(given.values())
+            held = fresh(captured)
+            inner = self.function(function, dict(zip(given, held, strict=True)))
+            bare = _define(self._finish(_packed(inner, held)), steps)
+            lambdas[function] = _applied(bare, captured, function.span, steps)
+        return lambdas[function]
 
     def _region(self, region: Region, names: Renaming, lambdas: dict[Function, Value]) -> Region:
         steps: list[Step] = []
@@ -150,12 +164,18 @@ class _Linker:
         return _packed(function.with_body(Region(own, body.steps, body.results)), held), captured
 
 
-def _recursive_in_several_regions(body: Region) -> list[Value]:
+def _in_several_regions(body: Region) -> list[Value]:
+    """The closures that more than one region uses."""
     regions: Counter[Value] = Counter()
     for region in (body, *[inner for step in all_steps(body) for inner in step.regions]):
-        used = [*[value for step in region.steps for value in step.ins], *(region.results or ())]
-        regions.update(dict.fromkeys([value for value in used if value.op == "CLOSURE"], 1))
-    return [closure for closure, count in regions.items() if count > 1 and closure.detail.recursive]
+        pending = [*[value for step in region.steps for value in step.ins], *(region.results or ())]
+        seen: dict[Value, None] = {}
+        for value in pending:
+            if value.holds_closure and value not in seen:
+                seen[value] = None
+                pending += () if value.op == "CLOSURE" else value.args
+        regions.update([value for value in seen if value.op == "CLOSURE"])
+    return [closure for closure, count in regions.items() if count > 1]
 
 
 def _check_no_self(body: Region, span: Span | None) -> None:
