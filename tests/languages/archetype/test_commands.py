@@ -75,6 +75,12 @@ def test_iter_starts_at_one(file: Path) -> None:
     assert "storage: 3\n" in output_of("run", file, "e()")
 
 
+def test_a_function_keeps_its_effect_inside_an_expression(file: Path) -> None:
+    function = "function more(a : nat) : nat { n += a; return n }"
+    file.write_text(f"archetype t variable n : nat = 1 {function} entry e() {{ n += more(2) }}")
+    assert "storage: 6\n" in output_of("run", file, "e()")
+
+
 def test_an_endless_loop_runs_out_of_gas(file: Path) -> None:
     file.write_text("archetype t entry e() { while true do () done }")
     ran = sagnac("run", file, "e()", "--gas-limit", "2000")

@@ -21,6 +21,7 @@ DECLARATIONS = [
     ("variable «to» : nat = 0", "expected a name"),
     ("variable «x» : nat", "needs a value"),
     ("variable x : «nut» = 0", "unknown type"),
+    ("variable x : «x» = 0 entry e() { x := 1 }", "unknown type `x`"),
     ("variable x : nat = «-1»", "expected nat, but found int"),
     ("variable x : set<«list<nat>»> = []", "not comparable"),
     ("variable x : «list<operation>» = []", "not storable"),

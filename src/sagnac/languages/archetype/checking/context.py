@@ -12,7 +12,7 @@ from sagnac.languages.archetype.model import Binding, Module, Node
 from sagnac.languages.archetype.syntax import tree
 from sagnac.languages.archetype.types import Type
 from sagnac.michelson.micheline import Seq
-from sagnac.source.diagnostics import Diagnostics, Refusal, did_you_mean
+from sagnac.source.diagnostics import Diagnostics, InternalError, Refusal, did_you_mean
 from sagnac.source.structs import Struct
 from sagnac.source.text import Span
 
@@ -195,7 +195,13 @@ class Context(ABC):
         try:
             yield
         except Refusal as refusal:
-            self.diagnostics.extend(refusal.diagnostics)
+            self.report(refusal)
+
+    def report(self, refusal: Refusal) -> None:
+        """A refusal without a message is the echo of an earlier one, and must never stand alone."""
+        self.diagnostics.extend(refusal.diagnostics)
+        if not self.diagnostics.has_errors:
+            raise InternalError("code was dropped without an error")
 
     def note_storage(self, span: Span, name: str) -> None:
         if self.place.lambda_depth:

@@ -44,7 +44,7 @@ def _extend(c: Context, items: list[Node], e: tree.Expression) -> None:
             raise Refusal.at(e.span, "expected an instruction, but found an expression", hint)
         item = _RULES[key](c, e)
     except Refusal as refusal:
-        c.diagnostics.extend(refusal.diagnostics)
+        c.report(refusal)
         for name in e.names if isinstance(e, tree.Declare | tree.Form) else ():
             if key in (tree.Declare, "detach") and name.text not in c.names:
                 c.shadow(name.text, BROKEN)

@@ -108,16 +108,17 @@ def _data(c: Context, file: tree.File) -> None:
         if isinstance(e, tree.Typed):
             if index < len(file.parameters) and e.name.text in CHAIN_VALUES:
                 c.names.pop(e.name.text)  # a parameter may take such a name over
-            c.declare(e.name, BROKEN)
+            meaning: object = BROKEN
             with c.recovering():
                 kind = "constant" if e.constant else "variable"
                 binding = Binding(e.name.text, c.value_type(e.type), kind, e.name.span)
                 c.require("storable", binding.type, e.type.span)
-                c.names[e.name.text], variables[binding] = binding, e
+                meaning, variables[binding] = binding, e
                 if index < len(file.parameters):
                     module.parameters.append(binding)
                 if not e.constant:
                     module.storage.append(binding)
+            c.declare(e.name, meaning)
         elif isinstance(e, tree.Asset) and isinstance(declared_here, t.Asset):
             assets[declared_here] = e
             module.storage.append(declared_here.binding)

@@ -130,7 +130,9 @@ def _add_update(low: Lowering, node: Node) -> Term:
     given = {effect.field: value for effect, value in zip(effects, nodes, strict=True)}
 
     def new(key: Term) -> stored.New:
-        fields = [_with_defaults(given.get(p) or asset.defaults[p], asset) for p in asset.values]
+        # Nothing can leave an aggregate or a partition that starts empty.
+        kept = {e.field: given[e.field] for e in effects if e.operator != "-="}
+        fields = [_with_defaults(kept.get(p) or asset.defaults[p], asset) for p in asset.values]
         with in_hand(low, asset, new_row(low, asset, key)):
             return stored.with_fields(low, asset, key, fields)
 

@@ -93,7 +93,8 @@ def _remove_if(low: Lowering, node: Node) -> Term:
     row = new_row(low, asset)
     condition = lower_on(low, asset, row, node.args[1])
     if receiver.type.name == "collection":
-        body = low.if_(condition, stored.remove(low, asset, row.key, low.var(row.value)))
+        at_hand = low.var(row.value) if asset.kind == "map" else None
+        body = low.if_(condition, stored.remove(low, asset, row.key, at_hand))
     else:
 
         def unlink(owner: t.Asset, at: Term) -> Term:
