@@ -96,6 +96,8 @@ def replace(value: Value, type_: Type, path: Path, new: Value) -> Value:
         return value[0], replace(value[1], args[value[0]], rest, new)
     if name == "list":
         items = list(list_items(value))
+        if step >= len(items):
+            return value
         items[step] = replace(items[step], args[0], rest, new)
         return make_list(items)
     if name == "ticket":
