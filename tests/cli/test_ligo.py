@@ -208,7 +208,7 @@ def test_constants_come_from_a_flag_or_a_file() -> None:
         ("", 2, "usage: sagnac ligo"),
         ("compile contrat a.ligo", 2, "did you mean `compile contract`?"),
         ("run test a.ligo", 2, "`run test` is not supported"),
-        ("compile-contract a.ligo", 2, "required: ENTRY"),
+        ("compile-contract a.ligo", 2, "missing ENTRY"),
         ("compile expression cameligo 1", 1, "CameLIGO is not supported"),
         ("compile contract a.mligo", 1, "CameLIGO is not supported"),
         ("compile contract a.ligo --file-constants a.ligo", 1, "a JSON list of strings"),

@@ -112,3 +112,12 @@ def test_every_version_of_a_map_stays_valid():
         assert version.items() == tuple(sorted(model.items()))
         assert version.size == len(model)
         assert version.get(5) == ((model[5],) if 5 in model else ())
+
+
+def test_the_calendar_agrees_with_pythons() -> None:
+    for seconds in range(-62167219200, 253402300799, 86400 * 367 + 1):
+        assert domain.parse_timestamp(domain.format_timestamp(seconds)) == seconds
+    assert domain.parse_timestamp("2000-02-29T00:00:00Z") == 951782400
+    for day in ("1900-02-29", "2023-02-29", "2024-04-31", "2024-13-01", "2024-01-00"):
+        with pytest.raises(ValueError, match="no such day"):
+            domain.parse_timestamp(f"{day}T00:00:00Z")

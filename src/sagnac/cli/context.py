@@ -2,58 +2,39 @@
 
 from __future__ import annotations
 
-from argparse import ArgumentTypeError, Namespace
 from collections.abc import Callable
-from typing import TYPE_CHECKING, TypeVar
+from functools import partial
+from typing import TYPE_CHECKING
 
-from sagnac.cli.parsing import Parser, unshield
+from sagnac.cli.parsing import Arguments, Parser
 from sagnac.cli.tez import parse_tez
 from sagnac.michelson import costs, domain
 
 if TYPE_CHECKING:
     from sagnac.testing.calls import CallSettings
 
-_T = TypeVar("_T")
 
 _MILLIGAS = 1000
 _MOST_GAS = costs.GAS_LIMIT // _MILLIGAS
 
 
 def add_context(parser: Parser) -> None:
-    add = parser.add_argument_group("the context").add_argument
-    add("--amount", metavar="TEZ", type=TEZ, help="sent with the call (default: 0)")
-    add("--balance", metavar="TEZ", type=TEZ, help="held, amount included (default: the amount)")
-    add("--sender", metavar="ADDRESS", type=ADDRESS, help="the caller (default: the source)")
-    add(
-        "--source",
-        metavar="ADDRESS",
-        type=converter("a user's address", _user),
-        help="the user who signed (default: the sender, if that is a user)",
-    )
-    add(
-        "--self",
-        dest="self_address",
-        metavar="ADDRESS",
-        type=converter("a contract's address", _contract),
-        help="the contract's own address",
-    )
-    add("--now", metavar="TIME", type=TIME, help="RFC 3339, or seconds since 1970 (default: 0)")
-    add("--level", metavar="N", type=whole_number(0), help="the block's level (default: 1)")
-    add(
-        "--chain-id",
-        metavar="ID",
-        type=converter("a chain id", _chain_id),
-        help="as Net... (default: the main chain's)",
-    )
-    add(
-        "--gas-limit",
-        metavar="GAS",
-        type=whole_number(0, _MOST_GAS),
-        help=f"at most, and by default, the protocol's {_MOST_GAS}",
-    )
+    add = partial(parser.option, group="the context")
+    tez, address = partial(add, value="TEZ", convert=parse_tez), partial(add, value="ADDRESS")
+    tez("--amount", "sent with the call (default: 0)")
+    tez("--balance", "held, amount included (default: the amount)")
+    address("--sender", "the caller (default: the source)", convert=account)
+    address("--source", "the user who signed (default: the sender, if a user)", convert=_user)
+    address("--self", "the contract's own address", dest="self_address", convert=_contract)
+    meaning = "RFC 3339, or seconds since 1970 (default: 0)"
+    add("--now", meaning, value="TIME", convert=domain.parse_timestamp)
+    add("--level", "the block's level (default: 1)", value="N", convert=whole_number(0))
+    add("--chain-id", "as Net... (default: the main chain's)", value="ID", convert=_chain_id)
+    meaning = f"at most, and by default, the protocol's {_MOST_GAS}"
+    add("--gas-limit", meaning, value="GAS", convert=whole_number(0, _MOST_GAS))
 
 
-def settings_from(arguments: Namespace) -> CallSettings:
+def settings_from(arguments: Arguments) -> CallSettings:
     from sagnac.testing.calls import CallSettings
 
     given = {
@@ -66,18 +47,6 @@ def settings_from(arguments: Namespace) -> CallSettings:
     return CallSettings(**given)
 
 
-def converter(what: str, parse: Callable[[str], _T]) -> Callable[[str], _T]:
-    """An option's type, from a function that raises `ValueError` with the reason."""
-
-    def convert(word: str) -> _T:
-        try:
-            return parse(unshield(word))
-        except ValueError as error:
-            raise ArgumentTypeError(f"`{unshield(word)}` is not {what}: {error}") from None
-
-    return convert
-
-
 def whole_number(least: int, most: int | None = None) -> Callable[[str], int]:
     def parse(text: str) -> int:
         digits = text.replace("_", "")
@@ -87,23 +56,23 @@ def whole_number(least: int, most: int | None = None) -> Callable[[str], int]:
             raise ValueError(f"it is at most {most}")
         return int(digits)
 
-    return converter("allowed", parse)
+    return parse
 
 
-def _account(text: str) -> str:
+def account(text: str) -> str:
     if domain.parse_address(text)[1] != "default":
         raise ValueError("it must not name an entrypoint")
     return text
 
 
 def _user(text: str) -> str:
-    if not domain.is_implicit(domain.parse_address(_account(text))):
+    if not domain.is_implicit(domain.parse_address(account(text))):
         raise ValueError("it must start with `tz`")
     return text
 
 
 def _contract(text: str) -> str:
-    if not _account(text).startswith("KT1"):
+    if not account(text).startswith("KT1"):
         raise ValueError("it must start with `KT1`")
     return text
 
@@ -111,8 +80,3 @@ def _contract(text: str) -> str:
 def _chain_id(text: str) -> str:
     domain.parse_chain_id(text)
     return text
-
-
-ADDRESS = converter("an address", _account)
-TIME = converter("a time", domain.parse_timestamp)
-TEZ = converter("an amount", parse_tez)

@@ -239,22 +239,26 @@ def parse_timestamp(text: str) -> int:
         if re.fullmatch(r"[-+]?[0-9]+", text):
             return parse_integer(text.removeprefix("+"))
         raise ValueError('write it like "2024-01-31T12:00:00Z"')
-    from datetime import date
-
     year, month, day, hour, minute, second = map(int, found.groups()[:6])
     zone_hours, zone_minutes = int(found[8] or 0), int(found[9] or 0)
     if max(hour, zone_hours) > 23 or max(minute, zone_minutes) > 59 or second > 60:
         raise ValueError("there is no such time of day")
-    cycles, year = divmod(year, _CYCLE_YEARS)
-    try:
-        ordinal = date(year + _CYCLE_YEARS, month, day).toordinal() + (cycles - 1) * _CYCLE_DAYS
-    except ValueError:
-        raise ValueError("there is no such day") from None
+    ordinal = _day_number(year, month, day)
     offset = (zone_hours * 60 + zone_minutes) * (-60 if found[7] == "-" else 60)
     seconds = (ordinal - _EPOCH_ORDINAL) * 86400 + hour * 3600 + minute * 60 + second - offset
     if not has_date(seconds):
         raise ValueError("it falls outside the years 0000 to 9999")
     return seconds
+
+
+def _day_number(year: int, month: int, day: int) -> int:
+    """As `date.toordinal`, without the start-up cost of `datetime` for one deadline in a source."""
+    is_leap = year % 4 == 0 and (year % 100 != 0 or year % 400 == 0)
+    lengths = (31, 28 + is_leap, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
+    if not (1 <= month <= 12 and 1 <= day <= lengths[month - 1]):
+        raise ValueError("there is no such day")
+    past = year - 1
+    return past * 365 + past // 4 - past // 100 + past // 400 + sum(lengths[: month - 1]) + day
 
 
 def format_timestamp(seconds: int) -> str:

@@ -7,12 +7,10 @@ examples:
   sagnac call maths.ligo gcd '(12n, 18n)'
 """
 
-from argparse import Namespace
-
 from sagnac.cli import options
 from sagnac.cli.commands.eval import add_options, print_value
 from sagnac.cli.console import Console
-from sagnac.cli.parsing import Parser
+from sagnac.cli.parsing import Arguments, Parser
 
 
 def configure(parser: Parser) -> None:
@@ -22,7 +20,7 @@ def configure(parser: Parser) -> None:
     add_options(parser)
 
 
-def run(arguments: Namespace, console: Console) -> int:
+def run(arguments: Arguments, console: Console) -> int:
     function, argument = arguments.function, options.expression(arguments.argument, "argument")
     if options.is_mars(arguments.file, arguments) and not arguments.michelson:
         from sagnac.api.mars import call

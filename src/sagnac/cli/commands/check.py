@@ -7,22 +7,22 @@ examples:
   sagnac check --json --werror token.arl
 """
 
-from argparse import Namespace
-
 from sagnac.cli import options
 from sagnac.cli.console import Console
-from sagnac.cli.parsing import Parser
+from sagnac.cli.parsing import Arguments, Parser
 from sagnac.source.diagnostics import Refusal
 
 
 def configure(parser: Parser) -> None:
     parser.positional("FILE", options.CONTRACT_FILE, "+")
-    parser.add_argument("-e", "--main", metavar="MAIN", help="also check this as the main function")
+    parser.option(
+        "-e --main", "also compile the contract that has this main function", value="MAIN"
+    )
     options.add_reading(parser)
     options.add_reporting(parser)
 
 
-def run(arguments: Namespace, console: Console) -> int:
+def run(arguments: Arguments, console: Console) -> int:
     for name in arguments.file:
         try:
             unit = options.open_unit(name, arguments, console)

@@ -8,15 +8,13 @@ examples:
   sagnac compile escrow.arl --set price=10tz
 """
 
-from argparse import Namespace
-
 from sagnac.api import formats
 from sagnac.api.compiled import entrypoint_types
 from sagnac.api.measuring import warn_if_too_large
 from sagnac.api.units import Unit
 from sagnac.cli import options
 from sagnac.cli.console import Console
-from sagnac.cli.parsing import Parser
+from sagnac.cli.parsing import Arguments, Parser
 from sagnac.michelson.checker.typed import Script
 
 
@@ -25,16 +23,13 @@ def configure(parser: Parser) -> None:
     options.add_main(parser)
     options.add_michelson_output(parser)
     options.add_level(parser)
-    parser.add_argument(
-        "--emit",
-        choices=("core", "optimised"),
-        help="print the intermediate form instead, before or after optimisation",
-    )
+    meaning = "print the intermediate form instead, before or after optimisation"
+    parser.option("--emit", meaning, choices=("core", "optimised"))
     options.add_reading(parser)
     options.add_reporting(parser)
 
 
-def run(arguments: Namespace, console: Console) -> int:
+def run(arguments: Arguments, console: Console) -> int:
     unit = options.open_unit(arguments.file, arguments, console)
     if arguments.emit:
         form = unit.intermediate_form(arguments.main, optimised=arguments.emit == "optimised")
@@ -43,7 +38,7 @@ def run(arguments: Namespace, console: Console) -> int:
 
 
 def write_script(
-    unit: Unit, script: Script, arguments: Namespace, console: Console, **more: object
+    unit: Unit, script: Script, arguments: Arguments, console: Console, **more: object
 ) -> int:
     """Give the script in the format and at the place that the arguments ask for."""
     warn_if_too_large(unit, script)

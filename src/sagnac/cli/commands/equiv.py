@@ -13,15 +13,13 @@ from __future__ import annotations
 
 import shlex
 import sys
-from argparse import Namespace
-from copy import deepcopy
 
 from sagnac.api import comparing
 from sagnac.api.guarding import UsageError
 from sagnac.api.languages import MICHELSON
 from sagnac.cli import context, options
 from sagnac.cli.console import DONE, FAILED, Console
-from sagnac.cli.parsing import Parser
+from sagnac.cli.parsing import Arguments, Parser
 from sagnac.testing.equivalence import rendering
 
 _BAR_WIDTH = 30
@@ -30,16 +28,16 @@ _BAR_WIDTH = 30
 def configure(parser: Parser) -> None:
     parser.positional("A", "a source or a Michelson script; deprecated instructions are accepted")
     parser.positional("B", "another")
-    add, number = parser.add_argument, context.whole_number
-    add("--seed", metavar="N", type=number(0), default=0, help="for other calls (default: 0)")
+    add, number = parser.option, context.whole_number
+    add("--seed", "for other calls (default: 0)", value="N", convert=number(0), default=0)
     meaning = "make this many (default: until nothing new is reached)"
-    add("--calls", metavar="N", type=number(1), help=meaning)
-    add("--storage", metavar="EXPR", help="try only what follows from this, in A's language")
-    add("--any-storage", action="store_true", help="start from --storage, but make up others too")
+    add("--calls", meaning, value="N", convert=number(1))
+    add("--storage", "try only what follows from this, in A's language", value="EXPR")
+    add("--any-storage", "start from --storage, but make up others too")
     options.add_michelson_values(parser)
     for side in "AB":
         flag = f"--for-{side.lower()}"
-        add(flag, metavar="OPTIONS", default="", help=f"for {side} alone, as {flag}='-e other'")
+        add(flag, f"for {side} alone, as {flag}='-e other'", value="OPTIONS", default="")
     _add_side_options(parser)
     context.add_context(parser)
     options.add_reporting(parser)
@@ -51,7 +49,7 @@ def _add_side_options(parser: Parser) -> None:
     options.add_reading(parser)
 
 
-def run(arguments: Namespace, console: Console) -> int:
+def run(arguments: Arguments, console: Console) -> int:
     a, words_a = _open_side(arguments.a, arguments.for_a, arguments, console)
     b, words_b = _open_side(arguments.b, arguments.for_b, arguments, console)
     console.checkpoint()
@@ -78,7 +76,7 @@ def run(arguments: Namespace, console: Console) -> int:
 
 
 def _open_side(
-    file: str, own_options: str, shared: Namespace, console: Console
+    file: str, own_options: str, shared: Arguments, console: Console
 ) -> tuple[comparing.Side, list[str]]:
     """The compiled side, and the words with which `sagnac run` would load it."""
     try:
@@ -87,7 +85,7 @@ def _open_side(
         raise UsageError(f"cannot read the options `{own_options}`: {error}") from None
     parser = Parser("sagnac equiv --for-a, --for-b", None)
     _add_side_options(parser)
-    arguments = parser.parse(words, deepcopy(shared))
+    arguments = parser.parse(words, shared)
     is_script = options.language_for(file, arguments) == MICHELSON
     repeated = [file, *_loading_words(arguments, is_script)]
     arguments.legacy |= is_script
@@ -96,19 +94,19 @@ def _open_side(
     return comparing.Side(unit, arguments.main), repeated
 
 
-def _loading_words(arguments: Namespace, is_script: bool) -> list[str]:
-    values = {"--language": [arguments.language], "--constant": arguments.constants}
+def _loading_words(arguments: Arguments, is_script: bool) -> list[str]:
+    values = {"--language": [arguments.language], "--constant": arguments.constant}
     switches = {"--legacy": arguments.legacy}
     if not is_script:
         values |= {
             "-e": [arguments.main],
             "--dialect": [arguments.dialect],
             "--style": [arguments.style],
-            "--big-map": arguments.big_maps,
+            "--big-map": arguments.big_map,
             "--views": arguments.views,
             "-I": arguments.include_dirs,
             "-D": arguments.defines,
-            "--set": [f"{name}={value}" for name, value in arguments.parameters],
+            "--set": [f"{name}={value}" for name, value in arguments.set],
         }
         switches |= {"--strict": arguments.strict, "-O0": arguments.optimisation == "0"}
     pairs = [(flag, value) for flag, given in values.items() for value in given if value]

@@ -9,13 +9,12 @@ examples:
 
 from __future__ import annotations
 
-from argparse import Namespace
 from typing import TYPE_CHECKING
 
 from sagnac.api.formats import json_data
 from sagnac.cli import context, options
 from sagnac.cli.console import Console
-from sagnac.cli.parsing import Parser
+from sagnac.cli.parsing import Arguments, Parser
 from sagnac.michelson.printer import to_text
 
 if TYPE_CHECKING:
@@ -29,14 +28,14 @@ def configure(parser: Parser) -> None:
 
 
 def add_options(parser: Parser) -> None:
-    parser.add_argument("--michelson", action="store_true", help="print the value in Michelson")
+    parser.option("--michelson", "print the value in Michelson")
     options.add_level(parser)
     options.add_reading(parser)
     context.add_context(parser)
     options.add_reporting(parser)
 
 
-def run(arguments: Namespace, console: Console) -> int:
+def run(arguments: Arguments, console: Console) -> int:
     text = options.expression(arguments.expr, "expression")
     if options.is_mars(arguments.file, arguments) and not arguments.michelson:
         from sagnac.api.mars import evaluate
@@ -49,7 +48,7 @@ def run(arguments: Namespace, console: Console) -> int:
     return print_value(unit, unit.program.expression(text), arguments, console)
 
 
-def print_value(unit: Unit, expression: Expression, arguments: Namespace, console: Console) -> int:
+def print_value(unit: Unit, expression: Expression, arguments: Arguments, console: Console) -> int:
     result = unit.evaluate(expression, context.settings_from(arguments))
     return console.result(
         lambda: to_text(result.node) if arguments.michelson else result.text,

@@ -6,13 +6,12 @@ examples:
   sagnac measure token.ligo
 """
 
-from argparse import Namespace
 from collections.abc import Iterator, Mapping
 
 from sagnac.api import measuring
 from sagnac.cli import options
 from sagnac.cli.console import Console
-from sagnac.cli.parsing import Parser
+from sagnac.cli.parsing import Arguments, Parser
 from sagnac.cli.tez import format_tez
 
 
@@ -24,7 +23,7 @@ def configure(parser: Parser) -> None:
     options.add_reporting(parser)
 
 
-def run(arguments: Namespace, console: Console) -> int:
+def run(arguments: Arguments, console: Console) -> int:
     unit = options.open_unit(arguments.file, arguments, console)
     script = unit.compile(arguments.main)
     measuring.warn_if_too_large(unit, script)

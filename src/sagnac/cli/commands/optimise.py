@@ -7,24 +7,23 @@ examples:
 """
 
 import sys
-from argparse import Namespace
 
 from sagnac.api.languages import EXTENSIONS, MICHELSON
 from sagnac.api.optimising import optimise_script
 from sagnac.cli import options
 from sagnac.cli.commands.compile import write_script
 from sagnac.cli.console import Console
-from sagnac.cli.parsing import Parser
+from sagnac.cli.parsing import Arguments, Parser
 
 
 def configure(parser: Parser) -> None:
     parser.positional("FILE", "a script, as text or JSON; - is standard input")
     options.add_michelson_output(parser)
-    options.add_script_reading(parser.add_argument)
+    options.add_script_reading(parser)
     options.add_reporting(parser)
 
 
-def run(arguments: Namespace, console: Console) -> int:
+def run(arguments: Arguments, console: Console) -> int:
     if not arguments.file.lower().endswith(tuple(EXTENSIONS)):
         arguments.language = MICHELSON
     unit = options.open_unit(arguments.file, arguments, console)

@@ -5,24 +5,22 @@ examples:
   sagnac parameter counter.ligo 5 --entrypoint increment --format json
 """
 
-from argparse import Namespace
-
 from sagnac.api.arguments import read_parameter
 from sagnac.cli import context, options
 from sagnac.cli.commands.storage import add_options, write_value
 from sagnac.cli.console import Console
-from sagnac.cli.parsing import Parser
+from sagnac.cli.parsing import Arguments, Parser
 
 
 def configure(parser: Parser) -> None:
     parser.positional("FILE", options.CONTRACT_FILE)
     parser.positional("EXPR", "the parameter")
     meaning = "EXPR and the result are this entrypoint's own argument"
-    parser.add_argument("--entrypoint", metavar="NAME", help=meaning)
+    parser.option("--entrypoint", meaning, value="NAME")
     add_options(parser)
 
 
-def run(arguments: Namespace, console: Console) -> int:
+def run(arguments: Arguments, console: Console) -> int:
     unit = options.open_unit(arguments.file, arguments, console)
     parameter = read_parameter(
         unit,

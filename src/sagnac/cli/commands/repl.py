@@ -5,13 +5,11 @@ examples:
   sagnac repl --language mars
 """
 
-from argparse import Namespace
-
 from sagnac.api.guarding import UsageError
 from sagnac.api.languages import language_of
 from sagnac.cli import options
 from sagnac.cli.console import Console
-from sagnac.cli.parsing import Parser
+from sagnac.cli.parsing import Arguments, Parser
 
 
 def configure(parser: Parser) -> None:
@@ -19,7 +17,7 @@ def configure(parser: Parser) -> None:
     options.add_reading(parser)
 
 
-def run(arguments: Namespace, console: Console) -> int:
+def run(arguments: Arguments, console: Console) -> int:
     from sagnac.cli.repl import loop
 
     language = language_of(arguments.file, arguments.language)

@@ -9,29 +9,23 @@ examples:
   sagnac run hello.mar
 """
 
-from argparse import Namespace
-
 from sagnac.api.guarding import UsageError
 from sagnac.cli import context, options
 from sagnac.cli.console import Console
-from sagnac.cli.parsing import Parser
+from sagnac.cli.parsing import Arguments, Parser
 
 
 def configure(parser: Parser) -> None:
     parser.positional("FILE", options.CONTRACT_FILE)
     parser.positional("PARAMETER", "the parameter (default: unit)", "?")
     parser.positional("STORAGE", "the storage (default: the one an Archetype source states)", "?")
-    add = parser.add_argument
-    add("--entrypoint", metavar="NAME", help="PARAMETER is this entrypoint's own argument")
-    add("--view", metavar="NAME", help="run this on-chain view, on PARAMETER as its argument")
+    add = parser.option
+    add("--entrypoint", "PARAMETER is this entrypoint's own argument", value="NAME")
+    add("--view", "run this on-chain view, on PARAMETER as its argument", value="NAME")
     options.add_michelson_values(parser)
-    add("--trace", action="store_true", help="show each instruction, its gas and the stack after")
-    add(
-        "--stand-ins",
-        metavar="SEED",
-        type=context.whole_number(0),
-        help="make up other contracts and their views, as `equiv` does",
-    )
+    add("--trace", "show each instruction, its gas and the stack after it")
+    meaning = "make up other contracts and their views, as `equiv` does"
+    add("--stand-ins", meaning, value="SEED", convert=context.whole_number(0))
     options.add_main(parser)
     options.add_level(parser)
     options.add_reading(parser)
@@ -39,7 +33,7 @@ def configure(parser: Parser) -> None:
     options.add_reporting(parser)
 
 
-def run(arguments: Namespace, console: Console) -> int:
+def run(arguments: Arguments, console: Console) -> int:
     if arguments.parameter is None and options.is_mars(arguments.file, arguments):
         return _run_mars(arguments, console)
     if arguments.view and arguments.entrypoint:
@@ -68,7 +62,7 @@ def run(arguments: Namespace, console: Console) -> int:
     return report_call(running.run(unit, call, trace), bool(call.view), trace, console)
 
 
-def _run_mars(arguments: Namespace, console: Console) -> int:
+def _run_mars(arguments: Arguments, console: Console) -> int:
     from sagnac.api.mars import run_main
     from sagnac.cli.mars import perform
 

@@ -9,12 +9,11 @@ examples:
 """
 
 import sys
-from argparse import Namespace
 
 from sagnac.api import stepping
 from sagnac.cli import context, options
 from sagnac.cli.console import Console
-from sagnac.cli.parsing import Parser
+from sagnac.cli.parsing import Arguments, Parser
 from sagnac.source.diagnostics import Refusal
 from sagnac.source.rendering import wants_colour
 
@@ -23,19 +22,15 @@ _HIGHLIGHT = ("\x1b[1;4m", "\x1b[0m")
 
 def configure(parser: Parser) -> None:
     options.add_scope(parser)
-    parser.add_argument(
-        "--limit",
-        metavar="N",
-        type=context.whole_number(1),
-        default=stepping.SHOWN_STEP_LIMIT,
-        help="stop after this many steps (default: %(default)s)",
-    )
+    limit = stepping.SHOWN_STEP_LIMIT
+    meaning = f"stop after this many steps (default: {limit})"
+    parser.option("--limit", meaning, value="N", convert=context.whole_number(1), default=limit)
     options.add_reading(parser)
     context.add_context(parser)
     options.add_reporting(parser)
 
 
-def run(arguments: Namespace, console: Console) -> int:
+def run(arguments: Arguments, console: Console) -> int:
     unit = options.open_unit(arguments.file, arguments, console)
     console.checkpoint()
     steps: list[object] = []

@@ -5,13 +5,11 @@ examples:
   sagnac storage escrow.arl --set price=10tz --format json
 """
 
-from argparse import Namespace
-
 from sagnac.api import formats
 from sagnac.api.arguments import read_storage
 from sagnac.cli import context, options
 from sagnac.cli.console import Console
-from sagnac.cli.parsing import Parser
+from sagnac.cli.parsing import Arguments, Parser
 from sagnac.michelson.micheline import Node
 
 
@@ -31,7 +29,7 @@ def add_options(parser: Parser) -> None:
     options.add_reporting(parser)
 
 
-def run(arguments: Namespace, console: Console) -> int:
+def run(arguments: Arguments, console: Console) -> int:
     unit = options.open_unit(arguments.file, arguments, console)
     text = None if arguments.expr is None else options.expression(arguments.expr, "storage")
     settings = context.settings_from(arguments)
@@ -39,7 +37,7 @@ def run(arguments: Namespace, console: Console) -> int:
     return write_value("storage", storage.node, arguments, console)
 
 
-def write_value(name: str, node: Node, arguments: Namespace, console: Console) -> int:
+def write_value(name: str, node: Node, arguments: Arguments, console: Console) -> int:
     return console.result(
         lambda: formats.write_value(node, arguments.format),
         lambda: {name: formats.json_data(node), "michelson": formats.write_value(node, "text")},

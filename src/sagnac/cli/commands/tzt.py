@@ -5,22 +5,21 @@ examples:
 """
 
 import os
-from argparse import Namespace
 
 from sagnac.api.guarding import UsageError
 from sagnac.cli import options
 from sagnac.cli.console import DONE, FAILED, Console
-from sagnac.cli.parsing import Parser
+from sagnac.cli.parsing import Arguments, Parser
 from sagnac.michelson.tzt import run_test
 from sagnac.source.diagnostics import Refusal
 
 
 def configure(parser: Parser) -> None:
     parser.positional("FILE", "a test, or a folder to search for .tzt files", "+")
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    parser.option("--json", "print one JSON object")
 
 
-def run(arguments: Namespace, console: Console) -> int:
+def run(arguments: Arguments, console: Console) -> int:
     passed = 0
     failures: list[dict[str, str]] = []
     for name in [name for given in arguments.file for name in _tests_in(given)]:

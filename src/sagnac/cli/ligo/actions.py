@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-from argparse import Namespace
 from collections.abc import Callable
 
 from sagnac.api import formats
@@ -15,6 +14,7 @@ from sagnac.api.units import Unit, load_file, load_nothing
 from sagnac.cli import context, options
 from sagnac.cli.console import Console
 from sagnac.cli.ligo import values
+from sagnac.cli.parsing import Arguments
 from sagnac.core.layout import decode
 from sagnac.languages.interface import Expression
 from sagnac.michelson.micheline import Node, Prim
@@ -37,7 +37,7 @@ class Answer(Struct, frozen=True):
 class Actions:
     """One public method for each `action` of the grammar."""
 
-    def __init__(self, arguments: Namespace, is_old: bool, console: Console) -> None:
+    def __init__(self, arguments: Arguments, is_old: bool, console: Console) -> None:
         self.arguments = arguments
         self.is_old = is_old
         self.main: str | None = arguments.main
@@ -174,7 +174,7 @@ def _wrapped(node: Node) -> str:
     return "(" + to_text(node).replace("\n", "\n ") + ")"
 
 
-def _load(arguments: Namespace) -> Unit:
+def _load(arguments: Arguments) -> Unit:
     syntax = (arguments.syntax or arguments.chosen_syntax or "auto").lower()
     if syntax in _OTHER_SYNTAXES:
         raise unsupported_syntax(_OTHER_SYNTAXES[syntax])
@@ -183,8 +183,8 @@ def _load(arguments: Namespace) -> Unit:
     chosen = replace(
         options.options_from(arguments),
         language=DEFAULT,
-        include_dirs=options.split_names(arguments.libraries),
-        constants=(*options.split_names(arguments.constant_lists), *_constants_in_file(arguments)),
+        include_dirs=options.split_names(arguments.library),
+        constants=(*options.split_names(arguments.constants), *_constants_in_file(arguments)),
     )
     file = arguments.file or arguments.init_file
     if file is None:
@@ -194,7 +194,7 @@ def _load(arguments: Namespace) -> Unit:
     return load_file(file, chosen)
 
 
-def _constants_in_file(arguments: Namespace) -> list[str]:
+def _constants_in_file(arguments: Arguments) -> list[str]:
     if arguments.file_constants is None:
         return []
     source = read_source(arguments.file_constants)

@@ -7,12 +7,15 @@ From 0.25 it is two words and the main function a flag (`compile contract FILE -
 from __future__ import annotations
 
 import os
-from argparse import SUPPRESS, Namespace
 from collections.abc import Sequence
+from functools import partial
 from itertools import pairwise
 
+from sagnac.api.formats import FORMATS
 from sagnac.cli import context
-from sagnac.cli.parsing import Parser
+from sagnac.cli.parsing import Arguments, Parser
+from sagnac.cli.tez import parse_tez
+from sagnac.michelson.domain import parse_timestamp
 from sagnac.source.structs import Struct
 
 
@@ -80,60 +83,43 @@ def dialect_from_environment() -> str | None:
 def make_parser(name: str) -> Parser:
     """Every command takes every flag: LIGO moved them about from version to version."""
     parser = Parser(f"sagnac ligo {name}", f"LIGO's `{name}`, for PascaLIGO.")
-    parser.set_defaults(file=None, function=None, expression=None, syntax=None, entry=None)
+    parser.defaults |= dict.fromkeys(("file", "function", "expression", "syntax", "entry"))
     for argument in COMMANDS[name].arguments.split():
         bare = argument.strip("[]")
         meaning = _MEANINGS.get(bare, "a PascaLIGO expression")
-        parser.positional(bare, meaning, "?" if bare != argument else None)
-    add = parser.add_argument
-    add("-e", "--entry-point", "-m", "--module", dest="main", metavar="NAME", help="default: main")
-    add("--init-file", metavar="FILE", help="the source whose declarations EXPRESSION uses")
-    add("-o", "--output-file", "--output", dest="output", metavar="FILE", help="write here")
-    add("--michelson-format", choices=("text", "json", "hex"), default="text", help="default: text")
-    add(
-        "--format",
-        "--display-format",
-        choices=("human-readable", "dev", "json"),
-        help="json wraps the result in JSON",
-    )
-    add("-s", "--syntax", dest="chosen_syntax", metavar="SYNTAX", help="pascaligo or auto")
-    add("-p", "--protocol", metavar="NAME", help="ignored: output is for the current protocol")
-    for flags, dest, metavar, meaning in (
-        (("-v", "--views"), "views", "NAMES", "the functions that are views, with commas"),
-        (("-l", "--library"), "libraries", "DIRS", "where to look for includes, with commas"),
-        (("-c", "--constants"), "constant_lists", "CODES", "global constants, with commas"),
-        (("-D",), "defines", "NAME", "define a preprocessor symbol"),
-    ):
-        add(*flags, dest=dest, metavar=metavar, action="append", default=[], help=meaning)
-    add("--file-constants", metavar="FILE", help="a JSON list of global constants")
-    add("--only-ep", action="store_true", help="list only the functions that can be main")
-    add("--no-warn", dest="warn", action="store_const", const="false", help="leave warnings out")
-    add("--warn", choices=("true", "false"), default="true", help=SUPPRESS)
-    add("--werror", choices=("true", "false"), metavar="[true|false]", help="refuse warnings")
-    add(
-        "--dialect",
-        metavar="VERSION",
-        default=dialect_from_environment(),
-        help="the LIGO version to follow (default: $SAGNAC_DIALECT, or else every spelling)",
-    )
-    add("--amount", metavar="TEZ", type=context.TEZ, help="sent with the call (default: 0)")
-    add("--balance", metavar="TEZ", type=context.TEZ, default=0, help="held (default: 0)")
-    add("--sender", metavar="ADDRESS", type=context.ADDRESS, help="the caller")
-    add("--source", metavar="ADDRESS", type=context.ADDRESS, help="the user who signed")
-    add("--now", "--predecessor-timestamp", metavar="TIME", type=context.TIME, help="RFC 3339")
-    add(
-        "--experimental-disable-optimizations-for-debugging",
-        dest="optimisation",
-        action="store_const",
-        const="0",
-        help=SUPPRESS,
-    )
-    add(*_IGNORED_SWITCHES, dest="ignored", action="store_true", help=SUPPRESS)
-    add(*_IGNORED_VALUES, dest="ignored", help=SUPPRESS)
+        parser.positional(bare, meaning, "?" if bare != argument else "")
+    add, many = parser.option, partial(parser.option, repeats=True)
+    add("-e --entry-point -m --module", "the main function", value="NAME", dest="main")
+    add("--init-file", "the source whose declarations EXPRESSION uses", value="FILE")
+    add("-o --output-file --output", "write here", value="FILE", dest="output")
+    add("--michelson-format", "default: text", choices=FORMATS, default="text")
+    displays = ("human-readable", "dev", "json")
+    add("--format --display-format", "json wraps the result in JSON", choices=displays)
+    add("-s --syntax", "pascaligo or auto", value="SYNTAX", dest="chosen_syntax")
+    add("-p --protocol", "ignored: output is for the current protocol", value="NAME")
+    many("-v --views", "the functions that are views, with commas", value="NAMES")
+    many("-l --library", "where to look for includes, with commas", value="DIRS")
+    many("-c --constants", "global constants, with commas", value="CODES")
+    many("-D", "define a preprocessor symbol", value="NAME", dest="defines")
+    add("--file-constants", "a JSON list of global constants", value="FILE")
+    add("--only-ep", "list only the functions that can be main")
+    add("--no-warn", "leave warnings out", dest="warn", const="false")
+    add("--warn", None, choices=("true", "false"))
+    add("--werror", "treat warnings as errors", value="[true|false]", choices=("true", "false"))
+    meaning = "the LIGO version to follow (default: $SAGNAC_DIALECT, or else every spelling)"
+    add("--dialect", meaning, value="VERSION", default=dialect_from_environment())
+    add("--amount", "sent with the call (default: 0)", value="TEZ", convert=parse_tez)
+    add("--balance", "held (default: 0)", value="TEZ", convert=parse_tez, default=0)
+    add("--sender", "the caller", value="ADDRESS", convert=context.account)
+    add("--source", "the user who signed", value="ADDRESS", convert=context.account)
+    add("--now --predecessor-timestamp", "RFC 3339", value="TIME", convert=parse_timestamp)
+    add("--experimental-disable-optimizations-for-debugging", None, dest="optimisation", const="0")
+    add(" ".join(_IGNORED_SWITCHES), None, dest="ignored")
+    add(" ".join(_IGNORED_VALUES), None, value="VALUE", dest="ignored")
     return parser
 
 
-def parse(parser: Parser, words: Sequence[str]) -> Namespace:
+def parse(parser: Parser, words: Sequence[str]) -> Arguments:
     spelt = []
     for word, following in pairwise([*words, ""]):
         bare = word in _WITH_OR_WITHOUT_TRUTH and following not in ("true", "false")

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import sys
-from argparse import Namespace
 from collections.abc import Mapping, Sequence
 
 from sagnac.api.formats import json_text
 from sagnac.cli.console import Console
 from sagnac.cli.ligo import grammar
 from sagnac.cli.ligo.actions import Actions
+from sagnac.cli.parsing import Arguments
 from sagnac.source.diagnostics import did_you_mean
 from sagnac.source.rendering import to_json
 
@@ -92,7 +92,7 @@ def _run(name: str, words: Sequence[str]) -> int:
     return console.supervise(lambda: _answer(grammar.COMMANDS[name], arguments, console), parser)
 
 
-def _answer(command: grammar.Command, arguments: Namespace, console: Console) -> int:
+def _answer(command: grammar.Command, arguments: Arguments, console: Console) -> int:
     answer = getattr(Actions(arguments, command.is_old, console), command.action)()
     text = json_text(answer.data) if console.as_json else answer.text
     if console.as_json and arguments.output is None:
