@@ -65,6 +65,11 @@ _FAILURES = """
 """
 # Longer pieces of work, with their operands from the top down, for the outliner to find.
 _ROUTINES = [
+    (
+        "bool (ticket nat)",
+        'IF { READ_TICKET ; CDR ; UNPAIR ; MUL ; NOW ; PAIR ; SOME ; PUSH string "%s" ; PAIR ; '
+        "PACK ; SHA256 ; SIZE ; LEVEL ; SUB ; FAILWITH } {}",
+    ),
     ("nat (lambda nat nat)", 'EXEC ; PUSH string "%s" ; DROP'),
     (
         "nat (map nat nat)",
@@ -180,7 +185,7 @@ class Generator:
                     code.append(step)
                     stack = after
                     break
-            if self._random.random() < 0.15:
+            if self._random.random() < 0.15 and code:
                 self._earlier.append(" ; ".join(code[-self._random.randint(2, 6) :]))
         return code, stack
 

@@ -73,3 +73,14 @@ def test_tickets_are_moved_into_shared_code():
     )
     code = improved("nat", f"{make} ; {split} ; READ_TICKET ; SWAP ; {split}")
     assert code.count("SPLIT_TICKET") == 1
+
+
+def test_a_ticket_that_only_a_failure_uses_up_is_not_copied():
+    make = "PUSH nat 5 ; DUP 2 ; TICKET ; IF_NONE { UNIT ; FAILWITH } {}"
+    guard = (
+        "DUP 2 ; DUP ; MUL ; PUSH nat 40 ; COMPARE ; LT ; IF { READ_TICKET ; GET 4 ; PUSH nat 77 ; "
+        "MUL ; NOW ; PAIR ; SOME ; LEVEL ; PAIR ; PACK ; SHA256 ; FAILWITH } {}"
+    )
+    code = " ; ".join([f"{make} ; SWAP"] * 4)
+    code += "".join(f" ; DIG {depth} ; {guard} ; DUG {depth}" for depth in (1, 3, 2, 4))
+    assert improved("nat", code).count("SHA256") < 4

@@ -139,7 +139,23 @@ def test_self_outside_a_script():
     assert improve_code(code, ()) == code
 
 
-def test_a_view_keeps_in_a_lambda_what_it_may_not_do_itself():
-    call = "LAMBDA (option key_hash) operation { SET_DELEGATE } ; SWAP ; EXEC ; DROP ; UNIT"
-    script = _improve("FAILWITH", views=f'view "v" (option key_hash) unit {{ CAR ; {call} }}')
-    assert "{ SET_DELEGATE }" in script
+@pytest.mark.parametrize(
+    ("takes", "gives", "effect"),
+    [
+        ("(option key_hash)", "operation", "SET_DELEGATE"),
+        ("address", "nat", "INDEX_ADDRESS"),
+    ],
+)
+def test_a_view_keeps_in_a_lambda_what_it_may_not_do_itself(takes, gives, effect):
+    call = f"LAMBDA {takes} {gives} {{ {effect} }} ; SWAP ; EXEC ; DROP ; UNIT"
+    script = _improve("FAILWITH", views=f'view "v" {takes} unit {{ CAR ; {call} }}')
+    assert f"{{ {effect} }}" in script
+
+
+def test_nested_lambdas_do_not_take_exponential_gas():
+    code = "DROP ; PUSH bytes 0x"
+    for _ in range(25):
+        code = f"DROP ; LAMBDA unit bytes {{ {code} }} ; PACK"
+    text = f"{{ parameter unit ; storage bytes ; code {{ {code} ; NIL operation ; PAIR }} }}"
+    script = parse_expression(text)
+    assert check_script(improve_script(script, own=True)).gas < 1.1 * check_script(script).gas

@@ -74,7 +74,7 @@ class Extraction:
         result = types.NEVER if self._fails else self._comb(made)
         self.type = types.lambda_(self._comb(arguments), result)
         body = finish(body)
-        written = write(body, must_return=True)
+        written = write(body, in_lambda=True)
         self.definition = spelling.push(self.type, written, body[0].span if body else None)
         self.cost = ops.cost(self.definition) + ops.cost(body) - ops.size(body) * ops.BYTE
         for value, extra in self.constants.items():

@@ -67,6 +67,8 @@ def _fold_pair(out: list[Op]) -> None:
     parts = out[-2 : -2 - pair.n : -1]
     if len(parts) < pair.n or any(op.name != "PUSH" or op.kind != SOURCE for op in parts):
         return
+    if any(op.type and op.type.name == "lambda" for op in parts):
+        return
     type_ = types.pair(*[op.type for op in parts if op.type])
     value = spelling.spell_value(Seq([op.args[1] for op in parts]), type_, lambda body, _: body)
     folded = spelling.push(type_, value, pair.span)

@@ -13,7 +13,7 @@ from collections import Counter
 from collections.abc import Hashable
 
 from sagnac.codegen.script import ops, slots
-from sagnac.codegen.script.ops import BRANCH, DIP, HANDED, SHUFFLE, SOURCE, Op
+from sagnac.codegen.script.ops import BRANCH, DIP, EFFECT, HANDED, SHUFFLE, SOURCE, Op
 from sagnac.codegen.script.signatures import Stack
 from sagnac.michelson.micheline import Node
 
@@ -25,8 +25,8 @@ _Slots = tuple[Op | None, ...]
 # Pooling must have room for them all.
 _MOST = 24
 _FAR = 48
-# A view may hold these inside a lambda, but not outside one.
-_NOT_IN_VIEWS = ("TRANSFER_TOKENS", "SET_DELEGATE", "CREATE_CONTRACT", "EMIT")
+# A view may have any effect inside a lambda, but only some outside one. These are safe.
+_FIT_FOR_VIEWS = ("FAILWITH", "NEVER", "EXEC", "VIEW", "ADD", "SUB", "MUL", "LSL", "LSR")
 
 
 class _Unsteady(Exception):
@@ -49,12 +49,12 @@ def float_lambdas(code: list[Op], depth: int) -> list[Op]:
 
 def inline_lambdas(code: list[Op], bodies: Bodies, *, in_view: bool) -> list[Op]:
     """Puts its body for each lambda that is pushed in one place only, and run right there."""
-    pushes = Counter(op.key for op in _all(code) if op.name == "PUSH")
+    pushes = Counter(op.key for op in _all(code) if op.name in ("PUSH", "LAMBDA"))
 
     def body_of(push: Op) -> list[Op] | None:
-        body = bodies.get((push.args[1], push.type.args[:1])) if push.type else None
-        forbidden = in_view and any(op.name in _NOT_IN_VIEWS for op in _all(body or []))
-        return None if forbidden else body
+        body = bodies.get((push.args[-1], push.type.args[:1])) if push.type else None
+        effects = {op.name for op in _all(body or []) if op.kind == EFFECT}
+        return None if in_view and effects.difference(_FIT_FOR_VIEWS) else body
 
     def inlined(block: list[Op]) -> list[Op]:
         out: list[Op] = []

@@ -105,12 +105,20 @@ class _Chooser:
         """The sites that cut across no other, each with the calls that lie inside it."""
         free: list[tuple[_Call, set[_Call]]] = []
         for call in sorted((_Call(site, length) for site in sites), key=lambda call: call.low):
-            if free and call.low < free[-1][0].high:
+            if (free and call.low < free[-1][0].high) or self._lends_ticket(call.site, length):
                 continue
             inner = {other for other in self._taken[call.low : call.high] if other}
             if all(call.low <= other.low and other.high <= call.high for other in inner):
                 free.append((call, inner))
         return free
+
+    def _lends_ticket(self, site: Site, length: int) -> bool:
+        """Whether only a failure uses a ticket up, so that a call would have to copy it."""
+        end = site.core(length)[1]
+        kept = () if site.block.code[end - 1].fails else site.block.stacks[end]
+        tickets = [v for v in site.inputs if not self._flow.types[v].duplicable and v in kept]
+        steps = site.block.steps[site.first : site.first + length]
+        return any(ticket in step.values for ticket in tickets for step in steps)
 
     def _weigh(self, extraction: Extraction, repeat: Repeat) -> tuple[int, list[_Call]]:
         gain, calls = -extraction.cost, []

@@ -8,7 +8,6 @@ from sagnac.codegen.script import ops
 from sagnac.codegen.script.affixes import split_messages
 from sagnac.codegen.script.branches import merge_branches
 from sagnac.codegen.script.finishing import finish
-from sagnac.codegen.script.floating import Bodies, float_lambdas, inline_lambdas
 from sagnac.codegen.script.ops import Op
 from sagnac.codegen.script.outlining import outline
 from sagnac.codegen.script.pooling import pool
@@ -135,7 +134,7 @@ class _Improver:
         self._parameter = parameter
         self._bodies = bodies
         self._scripts = scripts
-        self._written: Bodies = {}
+        self._written: dict[tuple[Node, Stack], list[Op]] = {}
 
     def code(
         self, code: Seq, stack: Stack, *, in_lambda: bool = False, in_view: bool = False
@@ -144,14 +143,22 @@ class _Improver:
         read = reader.read(code, stack)
         if reader.deepest <= _DEEPEST:
             read = merge_branches(tidy(read), stack)
-            if (floated := float_lambdas(read, len(stack))) is not read:
-                inlined = inline_lambdas(tidy(floated), self._written, in_view=in_view)
-                read = merge_branches(tidy(inlined), stack)
+            if reader.met_lambda:
+                read = self._with_lambdas_moved(read, stack, in_view)
             read = finish(_shared(read, stack))
-        written = write(read, must_return=in_lambda)
+        written = write(read, in_lambda=in_lambda)
         if in_lambda and not ops.fails(read) and reader.deepest < _DEEPEST_INLINED:
             self._written[written, stack] = read
         return min(written, code, key=binary.size)
+
+    def _with_lambdas_moved(self, code: list[Op], stack: Stack, in_view: bool) -> list[Op]:
+        from sagnac.codegen.script.floating import float_lambdas, inline_lambdas
+
+        floated = float_lambdas(code, len(stack))
+        if floated is code:
+            return code
+        inlined = inline_lambdas(tidy(floated), self._written, in_view=in_view)
+        return merge_branches(tidy(inlined), stack)
 
     def _body(self, body: Seq, stack: Stack) -> Seq:
         if self._bodies and not isinstance(body, Verbatim):

@@ -91,7 +91,7 @@ class _Placer:
             found = [index for index, op in enumerate(code) if self._uses(op)]
             first, last = found[0], found[-1]
             if len(path) < 16:
-                for start, end in ((first, last + 1), (first, len(code)), (0, len(code))):
+                for start, end in {(first, last + 1), (first, len(code)), (0, len(code))}:
                     before, after = self._around(code[start:end])
                     places.append((ops.cost(before + after), -len(path), start, end))
             op = code[first]

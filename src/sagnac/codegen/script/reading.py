@@ -54,6 +54,7 @@ class Reader:
         self._signatures = signatures.signatures()
         self._loops = 0
         self.deepest = 0
+        self.met_lambda = False
 
     def read(self, code: Node, stack: Stack) -> list[Op]:
         out: list[Op] = []
@@ -80,6 +81,7 @@ class Reader:
                 for op in self._plain(node, stack):
                     out.append(op)
                     stack = signatures.after(op, stack)
+                    self.met_lambda |= op.type is not None and op.type.name == "lambda"
             if len(stack) > self.deepest:
                 self.deepest = len(stack)
         return stack

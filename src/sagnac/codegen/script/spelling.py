@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 # Given a lambda's body and the stack that it starts from, the body to write.
 BodyRewriter = Callable[[Seq, tuple[Type, ...]], Seq]
 
+_LONGEST_LITERAL_LAMBDA = 120
 _EMPTY = {"list": "NIL", "set": "EMPTY_SET", "map": "EMPTY_MAP"}
 
 
@@ -153,6 +154,14 @@ def source(name: str, args: tuple[Node, ...], type_: Type, span: Span | None) ->
     return ops.written(Prim(name, args, (), span), kind, 0, 1, type_)
 
 
+def _suits_a_literal(body: Seq) -> bool:
+    """A literal saves 6 bytes, but its code costs half as much again to check.
+
+    Taquito's type checker also refuses a literal that always fails.
+    """
+    return binary.size(body) <= _LONGEST_LITERAL_LAMBDA and not always_fails(body)
+
+
 def always_fails(code: Node) -> bool:
     if isinstance(code, Seq):
         return bool(code.items) and always_fails(code.items[-1])
@@ -173,8 +182,7 @@ def push(type_: Type, value: Node, span: Span | None) -> list[Op]:
         return [unit(span)]
     if isinstance(value, Seq) and not value.items and name in _EMPTY:
         return [source(_EMPTY[name], tuple(map(spell_type, type_.args)), type_, span)]
-    if name == "lambda" and isinstance(value, Seq) and always_fails(value):
-        # Taquito's type checker refuses such a lambda as a literal.
+    if name == "lambda" and isinstance(value, Seq) and not _suits_a_literal(value):
         return [source("LAMBDA", (*map(spell_type, type_.args), value), type_, span)]
     if name == "option" and isinstance(value, Prim):
         if not value.args:

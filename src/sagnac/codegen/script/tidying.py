@@ -12,7 +12,10 @@ _ROUNDS = 8
 
 def tidy(code: list[Op]) -> list[Op]:
     for _ in range(_ROUNDS):
-        code = squeeze(rules.rewrite(squeeze(_inner_first(code))))
+        squeezed = squeeze(_inner_first(code))
+        code = rules.rewrite(squeezed)
+        if code != squeezed:
+            code = squeeze(code)
         if not Router(code, tidy).improve() and all(op.tidy for op in code if op.blocks):
             break
     return code
