@@ -84,8 +84,7 @@ def test_older_versions_lay_a_type_out_like_its_earlier_twin() -> None:
     mixed = f"{first} function f (const x : t) : {second} is x"
     assert storage_of(second, mixed) == "pair (int %b) (nat %a)"
     assert "laid out differently" in refusal_of(lambda: program(mixed, dialect="2023"))[0]
-    (warning,) = program(f"{first} type u is record a : nat; b : int end").warnings
-    assert warning.message == "before 0.40, LIGO laid this type out like `t`"
+    assert storage_of("record a : nat; b : int end", first) == "pair (int %b) (nat %a)"
 
 
 def test_a_record_without_a_type_is_packed_like_the_last_type_that_fits() -> None:

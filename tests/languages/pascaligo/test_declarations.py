@@ -116,3 +116,20 @@ def test_an_unknown_attribute_is_a_warning() -> None:
 )
 def test_refusal(text: str, message: str) -> None:
     assert message in errors(text)[0]
+
+
+def test_a_function_is_polymorphic_where_nothing_tells_its_type() -> None:
+    text = """function swap (const a; const b) is (b, a)
+    function give_up (const why : string) is failwith (why)
+    function unpacked (const data : bytes) is Bytes.unpack (data)
+    function size_of (const n : int) : nat is if n < 0 then give_up ("negative") else abs (n)
+    function name_of (const n : int) : string is if n = 0 then "zero" else give_up ("many")"""
+    uses = '(swap (1, "a"), swap (True, 2n), size_of (1), (unpacked (0x050001) : option (nat)))'
+    assert value(uses, text) == '(("a", 1), (2n, True), 1n, Some (1n))'
+    assert value("name_of (2)", text) == 'fails with "many"'
+
+
+def test_a_type_that_a_constant_leaves_open_is_one_type() -> None:
+    text = "const none = nil function before (const x) is x # none const a = before (1)"
+    assert value("a", text) == "list [1]"
+    assert "`int` is expected" in errors(text + ' const b = before ("b")')[0]

@@ -155,3 +155,65 @@ def test_a_style_may_be_enforced(verbose: str, terse: str) -> None:
 @pytest.mark.parametrize("dialect", ["2018", "1.0.0", "0.74.0", "latest"])
 def test_an_unknown_dialect_is_refused(dialect: str) -> None:
     assert "is not a dialect" in errors("", dialect=dialect)[0]
+
+
+SHRINKING_BOUND = """function f (var n : int) is {
+  var rounds := 0;
+  for i := 1 to n { n := n - 1; rounds := rounds + 1 }
+} with rounds """
+INNER_ASSIGNMENTS = """function g (var x : int) is {
+  const declared = if x > 0 then { x := x + 1 } with 0 else 0;
+  const passed = abs ({ x := x + 10 } with declared)
+} with (x, passed) """
+
+
+@pytest.mark.parametrize(
+    ("spelling", "expected"),
+    [
+        ("", "(4, 12)"),
+        ("type t is record a : int end", "(2, 1)"),
+        ("const who = Tezos.sender", "(2, 2)"),
+        ("const who = Tezos.get_sender ()", "(4, 12)"),
+        # No version read both, and the last is the manual's.
+        ("type t is record a : int end const who = Tezos.get_sender ()", "(4, 12)"),
+        ("type t is record a : int end const fee = 1mtz", "(4, 12)"),
+    ],
+)
+def test_a_source_that_only_old_versions_read_gets_their_meaning(
+    spelling: str, expected: str
+) -> None:
+    assert value("(f (4), g (1).0)", SHRINKING_BOUND + INNER_ASSIGNMENTS + spelling) == expected
+
+
+@pytest.mark.parametrize(("dialect", "kept"), [("0.41.0", "1"), ("0.42.0", "2"), ("0.53.0", "12")])
+def test_assignments_in_a_block_expression_came_to_outlive_it(dialect: str, kept: str) -> None:
+    assert value("g (1).0", INNER_ASSIGNMENTS, dialect=dialect) == kept
+
+
+def test_the_first_iterators_took_the_collection_first() -> None:
+    text = """function add (const total : int; const n : int) : int is total * 10 + n
+    function double (const n : int) : int is 2 * n
+    const digits : int = set_fold (set [2; 1], 7, add)
+    const doubled : list (int) = list_map (list [1; 2], double)"""
+    for dialect in (None, "2019"):
+        assert value("(digits, doubled)", text, dialect=dialect) == "(712, list [2; 4])"
+    assert "is expected" in errors(text, dialect="2020")[0]
+
+
+@pytest.mark.parametrize(
+    ("arms", "message", "early"),
+    [
+        ("A -> 1 | B -> 2", "`A` holds a value of type `int`", "0.9.0"),
+        ("_ -> 1 | A (_) -> 2", "a pattern that can never match", "0.31.0"),
+    ],
+)
+def test_early_versions_took_looser_cases(arms: str, message: str, early: str) -> None:
+    text = f"type t is A of int | B function f (const x : t) : int is case x of [ {arms} ]"
+    assert value("f (A (5))", text) == value("f (A (5))", text, dialect=early) == "1"
+    assert message in warnings(text)[0]
+    assert message in errors(text, dialect="2023")[0]
+
+
+def test_a_repeated_pattern_is_always_refused() -> None:
+    text = "const x = case Some (1) of [ Some (a) -> a | None -> 0 | Some (b) -> b ]"
+    assert "can never match" in errors(text)[0]

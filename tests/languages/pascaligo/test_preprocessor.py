@@ -148,3 +148,10 @@ function main (const n : nat; const _ : address) is {
 )
 def test_refusal(text: str, message: str) -> None:
     assert message in errors(text)[0]
+
+
+def test_a_name_with_a_leading_slash_is_first_looked_for_beside_the_file(tmp_path: Path) -> None:
+    files = {"main.ligo": '#include "/parts/x.ligo"', "parts/x.ligo": "const x = 1"}
+    assert x_of(project(tmp_path, files)) == "1"
+    absolute = {"main.ligo": f'#include "{tmp_path / "parts/x.ligo"}"'}
+    assert x_of(project(tmp_path, absolute)) == "1"

@@ -39,21 +39,23 @@ FEATURES = {
     "attribute": Feature(2, NEVER, "`[@…]`"),
     "spaced attribute": Feature(35, NEVER, "a space in an attribute", "write a colon"),
     "module": Feature(8, NEVER, "`module`"),
-    "end": Feature(V2019, 37, "closing this with `end`", "put its parts in `[ … ]`"),
-    "lone if": Feature(35, NEVER, "`if` without `else`", "add `else skip`"),
-    # Refusals. Without a dialect, the first four are warnings.
+    "end": Feature(V2019, 36, "closing this with `end`", "put its parts in `[ … ]`"),
+    "lone if": Feature(36, NEVER, "`if` without `else`", "add `else skip`"),
+    # Refusals. Without a dialect, the first six are warnings.
     "constants are fixed": Feature(17, NEVER),
     "no captured var": Feature(17, NEVER),
     "captured constants are fixed": Feature(53, NEVER),
     "no useless wildcard": Feature(47, NEVER),
+    "no covered pattern": Feature(47, NEVER),
+    "payloads are matched": Feature(14, NEVER),
     "tail calls only": Feature(V2019, 61),
     "every self is checked": Feature(V2019, 48),
     "fixed counters": Feature(53, NEVER),
-    # Meanings. Without a dialect, the newest holds, unless it is among `FALLBACKS`.
+    # Meanings. Without a dialect, the newest holds, but see `_DATED` and `FALLBACKS`.
     "annotations": Feature(V2020, NEVER),
     "annotations start small": Feature(V2020, 24),
     "comb annotations start small": Feature(0, 24),
-    "empty annotations are ignored": Feature(V2019, 55),
+    "empty annotations are ignored": Feature(V2019, 54),
     "currying": Feature(62, NEVER),
     "plain tez subtraction": Feature(V2019, 42),
     "plain tickets": Feature(V2019, 59),
@@ -62,11 +64,13 @@ FEATURES = {
     "context names win": Feature(V2019, 42),
     "bounds are read again": Feature(V2019, 53),
     "block expressions copy": Feature(V2019, 53),
+    "declared blocks copy": Feature(V2019, 42),
+    "collection comes first": Feature(V2019, V2020),
     "view": Feature(28, NEVER),
     "entry": Feature(62, NEVER),
     "GET_FORCE": Feature(V2019, V2020),
     "ASSERT_SOME": Feature(V2019, 26),
-    "failure names the entrypoint": Feature(V2019, 4),
+    "failure names the entrypoint": Feature(V2019, 5),
 }
 
 # Old meanings that are tried, latest first, when the source does not check under the new. With
@@ -77,7 +81,18 @@ FALLBACKS = {
     "plain tez subtraction": range(38, 47),
     "twins share a layout": range(0),
     "currying": range(0),
+    "collection comes first": range(V2019, V2020),
 }
+
+# Meanings that no type tells apart. Without a dialect, a source whose spellings only older
+# versions read gets theirs.
+_DATED = (
+    "bounds are read again",
+    "block expressions copy",
+    "declared blocks copy",
+    "empty annotations are ignored",
+    "twins share a layout",
+)
 
 
 class Dialect(Struct, frozen=True):
@@ -86,8 +101,8 @@ class Dialect(Struct, frozen=True):
     style: str | None = None
     # Meanings that are the opposite of the version's own.
     reversed: frozenset[str] = frozenset()
-    # Whether the source closes a `record` or a `case` with `end`, as only older versions did.
-    looks_old: bool = False
+    # The versions that have all of the source's spellings.
+    spelt_for: range = range(V2019, NEVER)
 
     @property
     def name(self) -> str:
@@ -100,9 +115,19 @@ class Dialect(Struct, frozen=True):
             return True
         row = FEATURES[feature]
         version = NEWEST if self.version is None else self.version
+        if feature in _DATED and self._was_written_for(feature):
+            version = row.since
         # Hardly any PascaLIGO was written for the last versions, which curried its functions.
         holds = row.since <= version < row.until and (feature, self.version) != ("currying", None)
         return holds != (feature in self.reversed)
+
+    def _was_written_for(self, feature: str) -> bool:
+        """Whether, with no dialect given, every version that reads the source has this."""
+        row, versions = FEATURES[feature], self.spelt_for
+        # The spellings of 2019 are also the manual's, whose readers expect no version's quirks.
+        if self.version is not None or self.strict or not versions or versions[-1] == V2019:
+            return False
+        return row.since <= versions[0] and versions[-1] < row.until
 
     def refuses(self, feature: str) -> bool:
         """Whether a later version's refusal is an error, rather than a warning."""

@@ -25,10 +25,15 @@ class Predefined(Struct, frozen=True):
     # The name that later versions use.
     successor: str
 
+    @property
+    def once_took_collection_first(self) -> bool:
+        """Until late 2019 it was `list_map (items, f)` and `list_fold (items, initial, f)`."""
+        return self.recipe in ("iter", "map", "fold") and "." not in self.name
+
 
 # The marks before a name tell the version that brought it, and the one that removed it.
-_SINCE = {"^": V2020, "%": 0, "*": 26, "+": 43}
-_UNTIL = {"?": V2020, "!": 49, "~": 52}
+_SINCE = {"^": V2020, "%": 0, "*": 26, "+": 44}
+_UNTIL = {"?": V2020, "&": 23, "!": 48, "~": 42}
 
 _TABLE = """
 failwith Tezos.failwith ?fail                 | FAILWITH  | 1 | e -> a
@@ -186,10 +191,10 @@ Bitwise.xor ~bitwise_xor                      | XOR       | 2 |
 Bitwise.shift_left ~bitwise_lsl               | LSL       | 2 |
 Bitwise.shift_right ~bitwise_lsr              | LSR       | 2 |
 
-~Layout.convert_to_right_comb                 | to_right_comb | 1 |
-~Layout.convert_to_left_comb                  | to_left_comb | 1 |
-~Layout.convert_from_right_comb               | from_right_comb | 1 |
-~Layout.convert_from_left_comb                | from_left_comb | 1 |
+&Layout.convert_to_right_comb                 | to_right_comb | 1 |
+&Layout.convert_to_left_comb                  | to_left_comb | 1 |
+&Layout.convert_from_right_comb               | from_right_comb | 1 |
+&Layout.convert_from_left_comb                | from_left_comb | 1 |
 """
 
 # What Michelson asks of the type that stands for one of these variables. The second part tells

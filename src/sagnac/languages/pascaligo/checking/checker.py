@@ -6,7 +6,7 @@ may be a hole. A step that needs a type which is not known yet waits until it is
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import combinations
 from typing import Any
 
@@ -16,9 +16,13 @@ from sagnac.languages.pascaligo.checking.scope import Demand, Frame, Module, Sco
 from sagnac.languages.pascaligo.checking.types import (
     UNIT,
     Hole,
+    Named,
     Parameter,
+    Row,
     Type,
     function,
+    kind_of,
+    resolve,
     tuple_of,
     unknowns,
 )
@@ -37,6 +41,11 @@ class Checker(InstructionChecker):
         super().__init__(dialect, options)
         self.imports: dict[tree.File, Module] = {}
         self.rules: dict[type[Expression], Callable[[Any, Type], None]] = tree.rules_of(self)
+        # Blocks that give a declaration its value, and whose assignments outlive them.
+        self.declared_blocks: set[Expression] = set()
+        # What earlier top-level declarations left open, for their uses to tell.
+        self.shared_holes: list[Hole] = []
+        self.entry_names = {"main", *[name.rpartition(".")[2] for name in options.views]}
 
     def check(self, node: Expression, expected: Type) -> None:
         node.type, node.uncurried = expected, None
@@ -46,7 +55,7 @@ class Checker(InstructionChecker):
         outer = self.frame
         copies = node.result is not None and self.dialect.has("block expressions copy")
         is_body = outer.function is not None and outer.function.body is node
-        if outer.parent is None or (copies and not is_body):
+        if outer.parent is None or (copies and not is_body and node not in self.declared_blocks):
             self.frame = Frame(outer, outer.function)
         self.scope.enter()
         for statement in node.statements:
@@ -128,6 +137,8 @@ class Checker(InstructionChecker):
             self._named_function(node, value, type_)
         else:
             self.implicit = None
+            if not self.dialect.has("declared blocks copy"):
+                self.declared_blocks.update(_tails(value))
             self.check_stated(value, type_)
             errors = self.diagnostics.error_count
             self.pattern(pattern, type_, node.keyword == "var", bound)
@@ -135,6 +146,9 @@ class Checker(InstructionChecker):
         self.scope.leave()
         for symbol in bound.values():
             symbol.declaration = node
+        if self.frame.parent is None and not resolve(type_).closed:
+            self.settle()
+            parameters += self._omitted_parameters(node, type_)
         if parameters:
             self._generalise(node, parameters, first_demand)
         earlier += self.waiting
@@ -153,13 +167,36 @@ class Checker(InstructionChecker):
         self.defining = defining
         if symbol is None or not symbol.uses:
             return
-        in_tail = _tail_calls(value.body, symbol) == symbol.uses
+        in_tail = sum(_is_call_of(each, symbol) for each in _tails(value.body)) == symbol.uses
         value.recursion, symbol.uses = "loop" if in_tail else "stack", 0
         if not in_tail and self.dialect.refuses("tail calls only"):
             message = (
                 f"in {self.dialect.name}, `{symbol.name}` may call itself only as its last act"
             )
             self.error(symbol.span, message)
+
+    def _omitted_parameters(self, node: tree.ValueDeclaration, type_: Type) -> list[Parameter]:
+        """A top-level function is polymorphic where nothing tells its type. A contract is not."""
+        holes = _holes_in(type_, set())
+        if node.keyword != "function" or self._is_entry(node, resolve(type_)):
+            self.shared_holes += holes
+            return []
+        if holes:
+            seen: set[Type] = set()
+            self.shared_holes = [new for old in self.shared_holes for new in _holes_in(old, seen)]
+            holes = [hole for hole in holes if hole not in seen]
+        found = [Parameter(f"_{index + 1}") for index in range(len(holes))]
+        for hole, parameter in zip(holes, found, strict=True):
+            hole.filled = parameter
+        return found
+
+    def _is_entry(self, node: tree.ValueDeclaration, type_: Type) -> bool:
+        if node.pattern.span.text in self.entry_names or not isinstance(type_, Named):
+            return True
+        if any(attribute.name in ("view", "entry") for attribute in node.attributes):
+            return True
+        result = resolve(type_.args[1])
+        return isinstance(result, Row) and kind_of(result.args[0]) == "list"
 
     def _generalise(
         self, node: tree.ValueDeclaration, parameters: list[Parameter], first_demand: int
@@ -239,19 +276,42 @@ def _hide(module: Module, declaration: Declaration) -> None:
         module.modules.pop(declaration.name.text, None)
 
 
-def _tail_calls(node: Expression | None, symbol: Symbol) -> int:
+def _holes_in(type_: Type, seen: set[Type]) -> list[Hole]:
+    """From left to right, and without those that tell a map from a big map."""
+    part = resolve(type_)
+    if part.closed or part in seen or isinstance(part, Parameter):
+        return []
+    seen.add(part)
+    if isinstance(part, Hole):
+        return [part]
+    args = part.args[:2] if part.name == "map" else part.args
+    return [hole for arg in args for hole in _holes_in(arg, seen)]
+
+
+def _tails(expression: Expression) -> Iterator[Expression]:
+    """The expression, and each part of it whose value is that of the whole."""
+    pending = [expression]
+    while pending:
+        node = pending.pop()
+        yield node
+        match node:
+            case tree.Annotated():
+                pending.append(node.subject)
+            case tree.Block() if node.result:
+                pending.append(node.result)
+            case tree.If() if node.otherwise:
+                pending += node.then, node.otherwise
+            case tree.If():
+                pending.append(node.then)
+            case tree.Case():
+                pending += [body for _, body in node.arms]
+
+
+def _is_call_of(node: Expression, symbol: Symbol) -> bool:
     match node:
         case tree.Call(function=tree.Name(meaning=meaning), one_by_one=False):
-            return int(meaning is symbol)
-        case tree.Annotated():
-            return _tail_calls(node.subject, symbol)
-        case tree.Block():
-            return _tail_calls(node.result, symbol)
-        case tree.If():
-            return _tail_calls(node.then, symbol) + _tail_calls(node.otherwise, symbol)
-        case tree.Case():
-            return sum([_tail_calls(body, symbol) for _, body in node.arms])
-    return 0
+            return meaning is symbol
+    return False
 
 
 def check_program(

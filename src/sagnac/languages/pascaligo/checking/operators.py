@@ -131,6 +131,9 @@ class OperatorChecker(PatternChecker):
             return self._overloaded_function(row, node)
         variables: dict[str, Type] = {}
         type_ = self._instantiate(_signature(signature), variables, node.span)
+        if row.once_took_collection_first and self.means("collection comes first"):
+            assert isinstance(type_, Named) and isinstance(takes := type_.args[0], Row)
+            type_ = function(tuple_of(*takes.args[1:], takes.args[0]), type_.args[1])
         for letter, variable in variables.items():
             attribute, must_be_known = VARIABLE_RULES.get(letter, (None, False))
             if attribute:

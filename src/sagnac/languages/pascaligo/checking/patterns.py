@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from sagnac.core import terms
 from sagnac.core.patterns.typed import check_match
 from sagnac.languages.pascaligo.checking.layouts import OR_NAMES, michelson_row
 from sagnac.languages.pascaligo.checking.literals import LiteralChecker
@@ -167,7 +168,11 @@ class PatternChecker(LiteralChecker):
             return [(node.payload, payload or Hole())]
         if payload is not None and not unify(payload, UNIT):
             hint = f"write `{node.name} (_)`"
-            self.error(node.span, f"`{node.name}` holds a `{describe(payload)}`", hint)
+            message = f"`{node.name}` holds a value of type `{describe(payload)}`"
+            if node.name == "Some" or self.dialect.strict:
+                self.error(node.span, message, hint)
+            else:
+                self.object_to("payloads are matched", node.span, message, hint)
         return []
 
     def check_coverage(
@@ -183,13 +188,17 @@ class PatternChecker(LiteralChecker):
         self, types: Converter, patterns: Sequence[Pattern], span: Span, is_case: bool
     ) -> None:
         type_ = types.convert(patterns[0].type)
-        report = check_match([lower_pattern(each, None) for each in patterns], type_, span)
+        lowered = [lower_pattern(each, None) for each in patterns]
+        report = check_match(lowered, type_, span)
         if report.missing is not None:
             missing = Printer(self.dialect).pattern(report.missing, type_)
             if is_case:
                 self.error(span, f"this `case` is not complete: `{missing}` is missing")
             else:
                 self.error(span, f"this pattern does not match `{missing}`", "use `case`")
+        first_of_shape: dict[object, int] = {}
+        for index, each in enumerate(lowered if report.redundant else ()):
+            first_of_shape.setdefault(_shape(each), index)
         for index in report.redundant:
             pattern = patterns[index]
             line = pattern.span.line
@@ -197,8 +206,23 @@ class PatternChecker(LiteralChecker):
             hint = "the patterns before it match all that it does"
             if isinstance(pattern, tree.NamePattern):
                 self.object_to("no useless wildcard", span, message, hint)
-            else:
+            elif first_of_shape[_shape(lowered[index])] < index:
                 self.error(span, message, hint)
+            else:
+                self.object_to("no covered pattern", span, message, hint)
+
+
+def _shape(pattern: terms.Pattern) -> object:
+    """Equal for patterns that differ only in their variables."""
+    match pattern:
+        case terms.LiteralPattern():
+            return pattern.value
+        case terms.CasePattern():
+            return pattern.index, _shape(pattern.payload)
+        case terms.ProductPattern():
+            parts = tuple(map(_shape, pattern.fields))
+            return parts if any(part is not None for part in parts) else None
+    return None
 
 
 def _plainly_irrefutable(pattern: Pattern) -> bool:

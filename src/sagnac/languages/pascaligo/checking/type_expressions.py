@@ -22,7 +22,6 @@ from sagnac.languages.pascaligo.checking.types import (
     resolve,
     substitute,
 )
-from sagnac.languages.pascaligo.printing import describe
 from sagnac.languages.pascaligo.syntax import tree
 from sagnac.languages.pascaligo.syntax.tree import TypeExpression, Word
 from sagnac.source.diagnostics import did_you_mean
@@ -208,22 +207,12 @@ class TypeChecker(State):
         row = Row(node.kind, names, [members[name] for name in names], arrangement)
         if self.loose_layouts and node.kind != "tuple" and not node.attributes and not annotations:
             row = self.open_row(row.name, names, row.args)
-        elif row.closed and names in self.rows:
-            self._follow_twin(row, node)
+        elif row.closed and names in self.rows and self.dialect.has("twins share a layout"):
+            # Older versions laid a type out like an earlier one that has the same members.
+            row.arrangement = (self.twin(row, self.rows[names]) or row).arrangement
         if node.kind == "variant":
             self._note_constructors(row)
         return row
-
-    def _follow_twin(self, row: Row, node: tree.RowType) -> None:
-        """Older versions laid a type out like an earlier one that has the same members."""
-        dialect = self.dialect
-        if dialect.has("twins share a layout"):
-            row.arrangement = (self.twin(row, self.rows[row.names]) or row).arrangement
-        elif dialect.looks_old and dialect.version is None and not dialect.strict:
-            twin = self.twin(row, self.rows[row.names])
-            if twin and twin.arrangement.annotated != row.arrangement.annotated:
-                message = f"before 0.40, LIGO laid this type out like `{describe(twin)}`"
-                self.diagnostics.warning(node.span, message, "give `--dialect` for that layout")
 
     def _is_comb(self, attributes: tree.Attributes) -> bool:
         self.check_attributes(attributes, "type")

@@ -121,7 +121,10 @@ class Calls(Bindings):
             plain = resolve(parameter if row.recipe.startswith("to") else result)
             assert isinstance(plain, Row)
             return convert_comb(row.recipe, args[0], type_, plain)
-        return lower_library(row.recipe, Use(type_, span, self.dialect), args)
+        use = Use(type_, span, self.dialect)
+        if row.once_took_collection_first and self.dialect.has("collection comes first"):
+            return shared(args, lambda *a: lower_library(row.recipe, use, [a[-1], *a[:-1]]))
+        return lower_library(row.recipe, use, args)
 
     def _static_call(self, recipe: str, node: tree.Call, args: Sequence[Expression]) -> Term:
         type_, span, first = self.type_of(node), node.span, args[0]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from sagnac.languages.pascaligo.dialects import Dialect
+from sagnac.languages.pascaligo.dialects import FEATURES, Dialect
 from sagnac.languages.pascaligo.syntax.lexer import MAX_ERRORS, Lexer
 from sagnac.languages.pascaligo.syntax.tree import Attributes, Word
 from sagnac.source.diagnostics import Refusal, did_you_mean
@@ -33,7 +33,7 @@ class Cursor:
         self.index = 0
         self.kind = self.kinds[0]
         self.depth = 0
-        self.looks_old = False
+        self.spelt_for = dialect.spelt_for
         # The `list`, `set` and `map` that turned out to start literals: no guess is made twice.
         self.literals: set[int] = set()
 
@@ -99,6 +99,11 @@ class Cursor:
         """Refuse a spelling that the chosen dialect lacks."""
         if self.dialect.version is not None:
             self.dialect.require(feature, span or self.here, self.diagnostics)
+        self.dated(FEATURES[feature].since, FEATURES[feature].until)
+
+    def dated(self, since: int, until: int) -> None:
+        """Note a spelling that only these versions had."""
+        self.spelt_for = range(max(since, self.spelt_for.start), min(until, self.spelt_for.stop))
 
     def styled(self, style: str, other: str) -> None:
         """The next token belongs to a style; `other` is the other style's way to write it."""
@@ -116,7 +121,6 @@ class Cursor:
         self.go_to(self.index - 1)
         self.styled("verbose", f"{keyword} [ … ]")
         self.spelt("end")
-        self.looks_old = True
         self.advance()
         return "end"
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 
+from sagnac.languages.pascaligo.library import library
 from sagnac.languages.pascaligo.syntax import tree
 from sagnac.languages.pascaligo.syntax.cursor import Stuck
 from sagnac.languages.pascaligo.syntax.tree import Expression, Word
@@ -233,6 +234,8 @@ class ExpressionParser(TypeParser, ABC):
         if self.kind == "(":
             raise self.stuck("a name of the module", "a module cannot be opened over an expression")
         name = self.advance() if self.kind in _MEMBER_KEYWORDS else self.expect("<name>")
+        if modules[0].text == "Tezos" and (row := library().get(f"Tezos.{name}")):
+            self.dated(row.since, row.until)
         return tree.Name(self.since(start), modules, name)
 
     def binding(self) -> tuple[Expression, Expression]:

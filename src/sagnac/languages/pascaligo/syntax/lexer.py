@@ -199,12 +199,14 @@ class Lexer:
             hint = "write a line break as `\\n`"
             raise Refusal.at(span, "this string is not closed on its line", hint)
 
+        is_bytes = self.values[-2:] == ["[%", "bytes"]
+
         def plain(found: re.Match[str]) -> str:
             place = Span(span.source, span.start + 1 + found.start(), span.start + 1 + found.end())
             character = _ESCAPES.get(found[0][1:]) if found[0][0] == "\\" else found[0]
             if character is None:
                 self._error(place, "unknown escape", 'a string may hold `\\n`, `\\"` and `\\\\`')
-            elif character not in '\n"\\':
+            elif character not in '\n"\\' and not is_bytes:
                 self._error(place, unprintable(character))
             return character or ""
 

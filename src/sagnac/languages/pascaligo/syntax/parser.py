@@ -52,7 +52,7 @@ class Reader:
             parser = self.parser(self.source)
             result = rule(parser)
             parser.expect("<end>")
-            self.dialect = replace(self.dialect, looks_old=parser.looks_old)
+            self.dialect = replace(self.dialect, spelt_for=parser.spelt_for)
         except Stuck:
             pass
         except Refusal as refusal:
@@ -271,7 +271,9 @@ class Parser(StatementParser):
         wanted: Import = self.advance()
         if wanted.source not in reader.imported:
             reader.files.enter(wanted.source, span)
-            reader.imported[wanted.source] = tree.File(reader.parser(wanted.source).file())
+            inner = reader.parser(wanted.source)
+            reader.imported[wanted.source] = tree.File(inner.file())
+            self.dated(inner.spelt_for.start, inner.spelt_for.stop)
             reader.files.leave()
         name = Word(span, wanted.module)
         return tree.ModuleDeclaration(span, name, file=reader.imported[wanted.source])

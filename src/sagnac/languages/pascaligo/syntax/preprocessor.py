@@ -64,7 +64,10 @@ class Files:
         beside = os.path.dirname(span.source.name)
         folders = [beside, *self.include_dirs, os.path.dirname(self.open[0].name), ""]
         paths = [os.path.join(folder, name) for folder in folders]
-        path = next((path for path in paths if os.path.isfile(path)), paths[0])
+        if name.startswith("/"):
+            # LIGO put the folder before any name, so projects have `#include "/types.ligo"`.
+            paths.insert(0, os.path.join(beside, name.lstrip("/")))
+        path = next((path for path in paths if os.path.isfile(path)), os.path.join(beside, name))
         if os.path.exists(path) and not os.path.isfile(path):
             raise Refusal.at(span, f"cannot read {path}: it is not a regular file")
         identity = os.path.realpath(path)
