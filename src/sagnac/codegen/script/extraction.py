@@ -55,7 +55,7 @@ class Extraction:
         if self.is_value:
             self.constants = dict.fromkeys(inputs, 0)
         self._model, self._inputs = model, inputs
-        stack = model.stack_before()
+        stack = model.before
         later = model.block.stacks[model.extent(length)[1]]
         arguments = [value for value in inputs if value not in self.constants]
         # What is copied can come last at no cost. What is moved comes cheapest as it lies.
@@ -170,6 +170,7 @@ class Extraction:
         arguments, made = self._values(site, self._arguments), self._values(site, self._results)
         if self._fails:
             after = tuple([value for value in before if value not in arguments])
+        before, after = _tops(before, after, arguments)
         kept = _survivors(before, after)
         use = ops.shared(index, self.type, span)
         if self.is_value:
@@ -200,6 +201,18 @@ class Extraction:
             if other + ops.cost(last) < price:
                 return other + ops.cost(last) + pair.cost, [*moves, pair, *last]
         return price + pair.cost, [*code, pair]
+
+
+def _tops(before: Values, after: Values, arguments: Values) -> tuple[Values, Values]:
+    """The two stacks without the bottom that they share and that nothing is copied from."""
+    grown = len(after) - len(before)
+    depth = max(0, -grown)
+    while before[depth:] != after[depth + grown :]:
+        depth += 1
+    for value in (*arguments, *after[: depth + grown]):
+        if value in before:
+            depth = max(depth, before.index(value) + 1)
+    return before[:depth], after[: depth + grown]
 
 
 def _survivors(before: Values, after: Values) -> Values:

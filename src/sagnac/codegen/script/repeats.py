@@ -23,13 +23,17 @@ _CALL = 8 * BYTE
 
 
 class Site:
-    """A stretch of `block` from its step `first`. `met` numbers its values as they come."""
+    """A stretch of `block` from its step `first`. `met` numbers its values as they come.
 
-    __slots__ = ("block", "constants", "first", "inputs", "met")
+    `before` is the stack ahead of the shuffles that lead up to it.
+    """
+
+    __slots__ = ("before", "block", "constants", "first", "inputs", "met")
 
     def __init__(self, block: Block, first: int) -> None:
         self.block = block
         self.first = first
+        self.before = block.stacks[self.extent(1)[0]]
         self.met: dict[int, int] = {}
         self.inputs: list[int] = []
         self.constants: Values = ()
@@ -44,9 +48,6 @@ class Site:
         steps, end = self.block.steps, self.first + length
         start = steps[self.first - 1].index + 1 if self.first else 0
         return start, steps[end].index if end < len(steps) else len(self.block.code)
-
-    def stack_before(self) -> Values:
-        return self.block.stacks[self.extent(1)[0]]
 
 
 class Repeat:
@@ -69,7 +70,7 @@ def find_repeats(flow: Flow) -> list[Repeat]:
             if len(block.stacks[step.index]) <= DEEPEST_PLAN:
                 starts.setdefault(step.shape, []).append(Site(block, first))
     groups = [sites for sites in starts.values() if len(sites) > 1]
-    work = min(4000 + 20 * flow.length, 100_000 + 3 * flow.length)
+    work = min(4000 + 20 * flow.length, 24_000 + flow.length)
     best: dict[tuple[Site, Site, int], Repeat] = {}
     for length in range(1, _LONGEST + 1):
         work -= sum(map(len, groups))
@@ -155,7 +156,7 @@ def built_in(flow: Flow, sites: list[Site], reads: int) -> dict[int, int]:
     for index, value in enumerate(sites[0].inputs[:reads]):
         if value < 0 and all(site.inputs[index] == value for site in sites):
             pushes = flow.pushes[value]
-            inside = sum([value not in site.stack_before() for site in sites])
+            inside = sum([value not in site.before for site in sites])
             left = constant_cost(flow, value, max(0, pushes - inside))
             extra = constant_cost(flow, value, 1) + left - constant_cost(flow, value, pushes)
             if extra < (6 * len(sites) + 6) * BYTE:
