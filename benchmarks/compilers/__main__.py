@@ -110,7 +110,7 @@ def main() -> int:
                 measure_processes(row, case, peer, options.runs)
         timing = {"times": tables.times(rows), "machine": _machine()}
         if not options.only:
-            timing["scaling"] = tables.scaling(measure_scaling(options.runs))
+            timing["scaling"] = tables.scaling(measure_scaling(3 * options.runs))
 
     rest = [row for row in rows if row.suite not in _HEADLINE and row.bytes]
     rest.sort(key=lambda row: -row.bytes[0] / row.bytes[1] if row.bytes else 0)
