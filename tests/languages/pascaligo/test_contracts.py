@@ -171,6 +171,14 @@ def test_a_created_contract_has_its_own_interface_and_declarations() -> None:
 def test_a_constant_that_fails_is_kept_though_it_is_unused() -> None:
     text = f'type parameter is unit type storage is unit const c : int = failwith ("x") {KEEP}'
     assert "FAILWITH" in script(text)
+    assert "FAILWITH" in script(text, dialect="0.21.0")
+
+
+def test_later_versions_drop_an_unused_constant_and_none_ran_one_after_main() -> None:
+    types, failing = "type parameter is unit type storage is unit", 'const c : int = failwith ("x")'
+    assert "FAILWITH" not in script(f"{types} {failing} {KEEP}", dialect="0.22.0")
+    assert "FAILWITH" not in script(f"{types} {failing} const a = Tezos.get_now () {KEEP}")
+    assert "FAILWITH" not in script(f"{types} {KEEP} {failing}")
 
 
 def test_the_command_line_makes_a_map_big() -> None:
@@ -210,3 +218,21 @@ def test_a_ticket_may_be_used_once_on_each_path() -> None:
       ({OPERATIONS}, case s of [ None -> Some (t) | Some (u) -> Tezos.join_tickets (t, u) ])"""
     assert "JOIN_TICKETS" in script(text)
     assert "2:26: `t` holds a ticket" in refusal(text.replace("(t, u)", "(t, t)"))
+
+
+def test_a_layout_before_a_parenthesis_is_ignored_as_in_ligo() -> None:
+    stated = "[@layout:comb] (int * nat * string)"
+    assert storage_of(stated, "") == "pair (pair int nat) string"
+    assert "has no effect" in program(f"type t is {stated}").warnings[0].message
+
+
+def test_older_versions_annotate_a_pair_like_its_earlier_twin() -> None:
+    plain, named = "address * nat", 'michelson_pair (address, "to", nat, "value")'
+    annotated = "pair (address %to) (nat %value)"
+    assert storage_of(named, f"type t is {plain}", dialect="0.21.0") == "pair address nat"
+    assert storage_of(plain, f"type t is {named}", dialect="0.40.0") == annotated
+    either = 'type t is michelson_or (int, "a", nat, "b")', 'michelson_or (int, "c", nat, "d")'
+    assert storage_of(either[1], either[0], dialect="0.39.0") == "or (int %a) (nat %b)"
+    assert storage_of(either[1], either[0], dialect="0.40.0") == "or (int %c) (nat %d)"
+    assert storage_of(named, f"type t is {plain}") == annotated
+    assert storage_of(named, f"type t is list ({plain})", dialect="0.21.0") == annotated

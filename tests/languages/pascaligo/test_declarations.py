@@ -3,7 +3,7 @@
 import pytest
 
 from sagnac.source.text import Source
-from tests.languages.pascaligo.running import errors, outcome, program, value, warnings
+from tests.languages.pascaligo.running import errors, outcome, program, refusal_of, value, warnings
 
 
 def test_a_polymorphic_function_is_specialised_for_each_use() -> None:
@@ -133,3 +133,20 @@ def test_a_type_that_a_constant_leaves_open_is_one_type() -> None:
     text = "const none = nil function before (const x) is x # none const a = before (1)"
     assert value("a", text) == "list [1]"
     assert "`int` is expected" in errors(text + ' const b = before ("b")')[0]
+
+
+@pytest.mark.parametrize(
+    "expression",
+    [
+        "Tezos.transaction (None, 0tez, Tezos.get_contract (Tezos.get_sender ()))",
+        "case Bytes.unpack (0x00) of [ Some ((a, _)) -> int (a * 1n) | None -> 0 ]",
+        "case Bytes.unpack (0x00) of [ Some ((a, _)) -> (a : int) | None -> 0 ]",
+        'case Tezos.call_view ("v", 1, Tezos.get_sender ()) of [ Some (n) -> n + 1 | None -> 0 ]',
+    ],
+)
+def test_a_type_that_becomes_part_of_the_code_is_never_guessed(expression: str) -> None:
+    assert "cannot be inferred" in refusal_of(lambda: value(expression))[0]
+
+
+def test_a_repeated_key_gets_a_warning() -> None:
+    assert warnings('const m = map [1 -> "a"; 2 -> "b"; 1 -> "c"]') == ["this key is given twice"]

@@ -151,7 +151,11 @@ def lower_contract(
     views: Sequence[Symbol] | None,
 ) -> Contract:
     """Without `views`, they are the functions marked `[@view]` beside the main function."""
-    slots = lowerer.open_top_level(declarations, run=True)
+    # No version ran what follows the main function, where projects keep their tests.
+    own = {symbol.declaration for symbol in main.functions}
+    before = max([index for index, each in enumerate(declarations) if each in own])
+    dropped = lowerer.dialect.surely_has("unused constants are dropped")
+    slots = lowerer.open_top_level(declarations, run=0 if dropped else before)
     lowerer.parameter = main.parameter
     functions = [lowerer.reference(symbol, (), symbol.span) for symbol in main.functions]
     code = (

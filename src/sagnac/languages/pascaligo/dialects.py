@@ -60,12 +60,14 @@ FEATURES = {
     "plain tez subtraction": Feature(V2019, 42),
     "plain tickets": Feature(V2019, 59),
     "plain sapling update": Feature(V2019, 47),
-    "twins share a layout": Feature(2, 40),
+    "twins share a layout": Feature(2, 41),
+    "variants have no twins": Feature(40, 41),
     "context names win": Feature(V2019, 42),
     "bounds are read again": Feature(V2019, 53),
     "block expressions copy": Feature(V2019, 53),
     "declared blocks copy": Feature(V2019, 42),
     "collection comes first": Feature(V2019, V2020),
+    "unused constants are dropped": Feature(22, NEVER),
     "view": Feature(28, NEVER),
     "entry": Feature(62, NEVER),
     "GET_FORCE": Feature(V2019, V2020),
@@ -120,6 +122,10 @@ class Dialect(Struct, frozen=True):
         # Hardly any PascaLIGO was written for the last versions, which curried its functions.
         holds = row.since <= version < row.until and (feature, self.version) != ("currying", None)
         return holds != (feature in self.reversed)
+
+    def surely_has(self, feature: str) -> bool:
+        """Whether the dialect that is given, or else the source's spellings, call for this."""
+        return self.refuses(feature) or self._was_written_for(feature)
 
     def _was_written_for(self, feature: str) -> bool:
         """Whether, with no dialect given, every version that reads the source has this."""

@@ -21,6 +21,7 @@ from sagnac.languages.pascaligo.checking.types import (
     Row,
     Type,
     function,
+    holes_in,
     kind_of,
     resolve,
     tuple_of,
@@ -177,13 +178,13 @@ class Checker(InstructionChecker):
 
     def _omitted_parameters(self, node: tree.ValueDeclaration, type_: Type) -> list[Parameter]:
         """A top-level function is polymorphic where nothing tells its type. A contract is not."""
-        holes = _holes_in(type_, set())
+        holes = holes_in(type_, set())
         if node.keyword != "function" or self._is_entry(node, resolve(type_)):
             self.shared_holes += holes
             return []
         if holes:
             seen: set[Type] = set()
-            self.shared_holes = [new for old in self.shared_holes for new in _holes_in(old, seen)]
+            self.shared_holes = [new for old in self.shared_holes for new in holes_in(old, seen)]
             holes = [hole for hole in holes if hole not in seen]
         found = [Parameter(f"_{index + 1}") for index in range(len(holes))]
         for hole, parameter in zip(holes, found, strict=True):
@@ -274,18 +275,6 @@ def _hide(module: Module, declaration: Declaration) -> None:
         module.types.pop(declaration.name.text, None)
     else:
         module.modules.pop(declaration.name.text, None)
-
-
-def _holes_in(type_: Type, seen: set[Type]) -> list[Hole]:
-    """From left to right, and without those that tell a map from a big map."""
-    part = resolve(type_)
-    if part.closed or part in seen or isinstance(part, Parameter):
-        return []
-    seen.add(part)
-    if isinstance(part, Hole):
-        return [part]
-    args = part.args[:2] if part.name == "map" else part.args
-    return [hole for arg in args for hole in _holes_in(arg, seen)]
 
 
 def _tails(expression: Expression) -> Iterator[Expression]:

@@ -127,7 +127,13 @@ class DataChecker(OperatorChecker, ABC):
         known = resolve(expected)
         fits = isinstance(known, Named) and known.name == "map"
         key, value = known.args[:2] if fits and isinstance(known, Named) else (Hole(), Hole())
+        written: set[object] = set()
         for each_key, each_value in node.entries:
+            if isinstance(literal := tree.bare(each_key), tree.Literal):
+                if literal.written in written:
+                    hint = "the last value is kept, where most versions of LIGO kept the first"
+                    self.diagnostics.warning(each_key.span, "this key is given twice", hint)
+                written.add(literal.written)
             self.check(each_key, key)
             self.check(each_value, value)
         self.demand("comparable", key, node.span)

@@ -89,6 +89,8 @@ class ExpressionChecker(DataChecker):
         for demand in symbol.demands:
             type_ = substitute(demand.type, given)
             self.demands.append(Demand(node.span, type_, demand.test, demand.determines and node))
+            if demand.determines:
+                self.determining.append(type_)
         return self.bounded(substitute(symbol.type, given), node.span)
 
     def capture(self, symbol: Symbol, span: Span) -> None:

@@ -22,6 +22,7 @@ from sagnac.languages.pascaligo.checking.types import (
     Row,
     Type,
     function,
+    holes_in,
     kind_of,
     option,
     resolve,
@@ -110,6 +111,11 @@ class OperatorChecker(PatternChecker):
 
     def _guess(self, name: tree.Word, builtin: str, operands: Sequence[Type], result: Type) -> bool:
         """Nothing else tells an operand's type: take that of another, or of the result."""
+        # A wrong guess at what is unpacked or called would give `None` where there is a value.
+        seen: set[Type] = set()
+        self.determining = [hole for each in self.determining for hole in holes_in(each, seen)]
+        if any(isinstance(hole := resolve(each), Hole) and hole in seen for each in operands):
+            return False
         for guess in [*operands, result, INT, NAT, STRING]:
             kinds = tuple([kind_of(operand) or kind_of(guess) for operand in operands])
             found = self._overload(name.text, builtin, kinds)
@@ -140,6 +146,7 @@ class OperatorChecker(PatternChecker):
                 self.demand(attribute, variable, node.span)
             if must_be_known:
                 self.demands.append(Demand(node.span, variable, _no_test, node))
+                self.determining.append(variable)
         return type_
 
     def _instantiate(self, node: tree.TypeExpression, given: dict[str, Type], span: Span) -> Type:

@@ -25,6 +25,7 @@ from sagnac.languages.pascaligo.checking.types import (
     Parameter,
     Row,
     Type,
+    holes_in,
     kind_of,
     node_count,
     resolve,
@@ -76,11 +77,15 @@ class State:
         self.promised: tuple[Type, Span] | None = None
         self.waiting: list[Waiting] = []
         self.demands: list[Demand] = []
+        # Types that become part of an instruction, in the top-level declaration at hand.
+        self.determining: list[Type] = []
         self.last_steps: list[Callable[[], None]] = []
         self.whole_type_steps: list[Callable[[Converter], None]] = []
         # Declared rows by their members' names, and variants by each constructor, oldest first.
         self.rows: dict[tuple[str, ...], list[tuple[TypeDefinition, Region]]] = {}
         self.constructors: dict[str, list[tuple[TypeDefinition, Region]]] = {}
+        # Declared rows by their members' names and the heads of their types.
+        self.lookalikes: dict[tuple[str | None, ...], list[tuple[TypeDefinition, Region]]] = {}
         # The meanings on which the outcome may have depended.
         self.consulted: set[str] = set()
 
@@ -169,6 +174,7 @@ class State:
                     step(True)
             else:
                 self.waiting = left + self.waiting
+        self.determining = []
 
     def demand(self, attribute: str, type_: Type, span: Span) -> None:
         self.demands.append(Demand(span, type_, _attribute_test(attribute)))
@@ -189,7 +195,7 @@ class State:
             test(converter)
         for demand in demands:
             open_parts = () if resolve(demand.type).closed else unknowns(demand.type)
-            if demand.determines and isinstance(resolve(demand.type), Hole):
+            if demand.determines and open_parts and holes_in(demand.type, set()):
                 demand.determines.undetermined = True
             elif not any(isinstance(part, Parameter) for part in open_parts):
                 try:

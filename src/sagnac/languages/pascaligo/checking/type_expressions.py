@@ -140,7 +140,7 @@ class TypeChecker(State):
             left, right = self.evaluate(node.args[0]), self.evaluate(node.args[2])
             first, second = self._annotation(node.args[1]), self._annotation(node.args[3])
             kind = "tuple" if name == "michelson_pair" else "variant"
-            return layouts.michelson_row(kind, left, first, right, second)
+            return self._like_its_twin(layouts.michelson_row(kind, left, first, right, second))
         if name.startswith("sapling") and isinstance(memo := node.args[0], tree.TypeConstant):
             if not isinstance(memo.value, int) or memo.value > _MAX_MEMO:
                 self.error(memo.span, f"a memo size is a number up to {_MAX_MEMO}")
@@ -207,12 +207,20 @@ class TypeChecker(State):
         row = Row(node.kind, names, [members[name] for name in names], arrangement)
         if self.loose_layouts and node.kind != "tuple" and not node.attributes and not annotations:
             row = self.open_row(row.name, names, row.args)
-        elif row.closed and names in self.rows and self.dialect.has("twins share a layout"):
-            # Older versions laid a type out like an earlier one that has the same members.
-            row.arrangement = (self.twin(row, self.rows[names]) or row).arrangement
+        else:
+            row = self._like_its_twin(row)
         if node.kind == "variant":
             self._note_constructors(row)
         return row
+
+    def _like_its_twin(self, row: Row) -> Row:
+        """Older versions gave a type the layout and annotations of an earlier one like it."""
+        if not (row.closed and self.dialect.has("twins share a layout")):
+            return row
+        if row.name == "variant" and self.dialect.has("variants have no twins"):
+            return row
+        twin = self.twin(row, self.lookalikes.get(_outline(row), ()))
+        return Row(row.name, row.names, twin.args, twin.arrangement) if twin else row
 
     def _is_comb(self, attributes: tree.Attributes) -> bool:
         self.check_attributes(attributes, "type")
@@ -267,10 +275,16 @@ class TypeChecker(State):
         self.type_parameters, self.home = (), None
         self.scope.leave()
         definition = TypeDefinition(parameters, type_)
-        if isinstance(type_, Row) and (
-            type_.name != "tuple" or type_.arrangement.annotated is not type_.arrangement.plain
-        ):
-            self.rows.setdefault(type_.names, []).append((definition, self.scope.regions[-1]))
-            if not parameters and type_.label is None:
+        if isinstance(type_, Row):
+            entry = definition, self.scope.regions[-1]
+            self.rows.setdefault(type_.names, []).append(entry)
+            if type_.closed:
+                self.lookalikes.setdefault(_outline(type_), []).append(entry)
+            bare = type_.name == "tuple" and type_.arrangement.annotated is type_.arrangement.plain
+            if not parameters and type_.label is None and not bare:
                 type_.label = name
         self.scope.add_type(name, definition)
+
+
+def _outline(row: Row) -> tuple[str | None, ...]:
+    return (*row.names, *map(kind_of, row.args))

@@ -195,3 +195,15 @@ def unknowns(type_: Type) -> set[Hole | Parameter]:
             seen.add(part)
             pending += part.args
     return found
+
+
+def holes_in(type_: Type, seen: set[Type]) -> list[Hole]:
+    """The unfilled holes from left to right, without those that tell a map from a big map."""
+    part = resolve(type_)
+    if part.closed or part in seen or isinstance(part, Parameter):
+        return []
+    seen.add(part)
+    if isinstance(part, Hole):
+        return [part]
+    args = part.args[:2] if part.name == "map" else part.args
+    return [hole for arg in args for hole in holes_in(arg, seen)]

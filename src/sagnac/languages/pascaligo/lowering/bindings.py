@@ -142,16 +142,12 @@ class Bindings(ABC):
         self.open_slots.append(slot)
         return slot
 
-    def open_top_level(self, declarations: Sequence[ValueDeclaration], run: bool) -> list[Slot]:
-        """With `run`, a constant that may fail is evaluated even if it is not used."""
+    def open_top_level(self, declarations: Sequence[ValueDeclaration], run: int = 0) -> list[Slot]:
+        """Among the first `run`, a constant that may fail is evaluated even if it is not used."""
         slots = [self.open_slot(declaration) for declaration in declarations]
-        for slot in slots:
+        for slot in slots[:run]:
             symbol = tree.declared_symbol(slot.declaration)
-            if (
-                run
-                and not self._on_demand(slot.declaration)
-                and not is_inert(slot.declaration.value)
-            ):
+            if not self._on_demand(slot.declaration) and not is_inert(slot.declaration.value):
                 slot.wanted[_ONLY] = self.bind(symbol) if symbol else None
         return slots
 

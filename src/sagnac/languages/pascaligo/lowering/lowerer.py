@@ -164,13 +164,13 @@ class Lowerer(Instructions):
 
     def closed(self, declarations: Sequence[ValueDeclaration], node: Expression) -> Term:
         """An expression, with the declarations that it needs."""
-        slots = self.open_top_level(declarations, run=False)
+        slots = self.open_top_level(declarations)
         result = self.lower(node)
         return b.block(self.fill(slots), result)
 
     def originated(self, code: Expression) -> Contract:
         inner = Lowerer(self.dialect, self.types)
-        slots = inner.open_top_level([slot.declaration for slot in self.open_slots], run=False)
+        slots = inner.open_top_level([slot.declaration for slot in self.open_slots])
         parameter, storage = parts_of(parts_of(code.type)[0])
         inner.parameter = parameter
         return inner.contract(slots, inner.lower(code), parameter, storage, code.span)

@@ -77,10 +77,14 @@ class TypeParser(Cursor):
     def core_type(self) -> TypeExpression:
         attributes = self.attributes()
         start = self.index
-        result: TypeExpression
         if self.kind == "record":
-            result = RowType(self.here, "record", self.compound(self.field_declaration))
-        elif self.accept("("):
+            return RowType(self.here, "record", self.compound(self.field_declaration), attributes)
+        if attributes:
+            # LIGO dropped it before a parenthesis too, so a tuple is never a comb.
+            message = "this attribute has no effect: it is not directly on a record or a variant"
+            self.diagnostics.warning(attributes[0].span, message)
+        result: TypeExpression
+        if self.accept("("):
             result = self.type_expression()
             self.expect(")")
         elif self.kind in ("<string>", "<int>"):
@@ -92,11 +96,6 @@ class TypeParser(Cursor):
             name = self.advance()
             args = self.series(self.type_expression, ",", ")") if self.accept("(") else ()
             result = tree.TypeName(self.since(start), modules, name, args)
-        if isinstance(result, RowType):
-            result.attributes += attributes
-        elif attributes:
-            message = "this attribute has no effect: it is not on a record or a variant"
-            self.diagnostics.warning(attributes[0].span, message)
         return result
 
     def field_declaration(self) -> Member:
