@@ -1,0 +1,1 @@
+"""Indigo: contracts written in Python. The file is run, then its functions are translated."""
