@@ -44,8 +44,6 @@ class Checker(InstructionChecker):
         self.rules: dict[type[Expression], Callable[[Any, Type], None]] = tree.rules_of(self)
         # Blocks that give a declaration its value, and whose assignments outlive them.
         self.declared_blocks: set[Expression] = set()
-        # What earlier top-level declarations left open, for their uses to tell.
-        self.shared_holes: list[Hole] = []
         self.entry_names = {"main", *[name.rpartition(".")[2] for name in options.views]}
 
     def check(self, node: Expression, expected: Type) -> None:
@@ -123,6 +121,8 @@ class Checker(InstructionChecker):
     def declare_value(self, node: tree.ValueDeclaration) -> None:
         self.check_attributes(node.attributes, "declaration")
         value, first_demand = node.value, len(self.demands)
+        if self.frame.parent is None:
+            self.top_level_uses = set()
         earlier, self.waiting = self.waiting, []
         own = value.type_parameters if isinstance(value, tree.Function) else ()
         self.scope.enter()
@@ -178,14 +178,14 @@ class Checker(InstructionChecker):
 
     def _omitted_parameters(self, node: tree.ValueDeclaration, type_: Type) -> list[Parameter]:
         """A top-level function is polymorphic where nothing tells its type. A contract is not."""
-        holes = holes_in(type_, set())
         if node.keyword != "function" or self._is_entry(node, resolve(type_)):
-            self.shared_holes += holes
             return []
-        if holes:
-            seen: set[Type] = set()
-            self.shared_holes = [new for old in self.shared_holes for new in holes_in(old, seen)]
-            holes = [hole for hole in holes if hole not in seen]
+        # What an earlier declaration left open is one type, which any of its uses may tell.
+        shared: set[Type] = set()
+        for symbol in self.top_level_uses:
+            if symbol.declaration is not node:
+                holes_in(symbol.type, shared)
+        holes = holes_in(type_, shared)
         found = [Parameter(f"_{index + 1}") for index in range(len(holes))]
         for hole, parameter in zip(holes, found, strict=True):
             hole.filled = parameter

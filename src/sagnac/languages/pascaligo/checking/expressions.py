@@ -95,6 +95,8 @@ class ExpressionChecker(DataChecker):
 
     def capture(self, symbol: Symbol, span: Span) -> None:
         """A function uses something that is declared outside it."""
+        if symbol.frame.parent is None:
+            self.top_level_uses.add(symbol)
         value = symbol.declaration and symbol.declaration.value
         if not symbol.mutable and not (isinstance(value, tree.Function) and value.reads_variables):
             return

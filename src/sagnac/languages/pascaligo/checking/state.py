@@ -72,6 +72,8 @@ class State:
         self.scope = Scope()
         self.frame = Frame(None, None)
         self.locals: list[Symbol] = []
+        # What the top-level declaration at hand uses of the others.
+        self.top_level_uses: set[Symbol] = set()
         self.has_tickets = False
         # The declared result of the function at hand.
         self.promised: tuple[Type, Span] | None = None
