@@ -6,8 +6,6 @@ from collections import Counter
 from types import FunctionType
 from typing import Any
 
-from msgspec import Struct
-
 from sagnac.core import build as b
 from sagnac.core import types as t
 from sagnac.core.contract import Contract, View
@@ -15,7 +13,7 @@ from sagnac.core.layout import fold_layout, michelson_type
 from sagnac.core.terms import Arm, Binding, CasePattern, Let, Match, ProductPattern, Term, Variable
 from sagnac.core.types import Type
 from sagnac.languages.indigo import declaring
-from sagnac.languages.indigo.declaring import mark_of, role_of
+from sagnac.languages.indigo.declaring import annotations_of, mark_of, role_of
 from sagnac.languages.indigo.sources import definition_of
 from sagnac.languages.indigo.translation import sequences
 from sagnac.languages.indigo.translation.context import Context, Host, Instance, Items, Method
@@ -25,7 +23,6 @@ from sagnac.languages.indigo.translation.places import evaluated
 from sagnac.languages.indigo.translation.resolving import class_member
 from sagnac.languages.indigo.types import (
     annotation_for,
-    annotations_of,
     class_span,
     layout_of,
     packed_arguments,
@@ -35,6 +32,7 @@ from sagnac.languages.indigo.types import (
 )
 from sagnac.michelson.micheline import Prim
 from sagnac.source.diagnostics import Diagnostic, Refusal
+from sagnac.source.structs import Struct
 from sagnac.source.text import Span
 
 _OPERATIONS = t.list_of(t.OPERATION)
@@ -155,7 +153,7 @@ def _function(cx: Context, function: FunctionType) -> Contract:
     _check_interface(kinds[0], kinds[1], callee.span)
     if callee.annotations.get("return", kinds[1]) is not kinds[1]:
         raise Refusal.at(
-            callee.span, f"a `@contract` function returns the new storage, a `{spell(kinds[1])}`"
+            callee.span, f"a `@contract` function returns the new storage, `{spell(kinds[1])}`"
         )
     frame, both = callee.frame(), Variable("call", t.pair(*kinds))
     items = _start(cx, True) + receive(cx, callee, frame, b.var(both), kinds)

@@ -5,14 +5,13 @@ from __future__ import annotations
 import sys
 from collections import ChainMap
 from collections.abc import Callable
+from copy import deepcopy
 from itertools import count
 from types import FunctionType
-from typing import Any, ClassVar, Literal, TypeVar, dataclass_transform, overload
-
-from msgspec import Struct
-from msgspec.structs import astuple
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, TypeVar, dataclass_transform, overload
 
 from sagnac.languages.indigo import sources
+from sagnac.source.structs import Struct
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 _Action = TypeVar("_Action", bound=Callable[..., None])
@@ -55,6 +54,21 @@ def origin_of(cls: type) -> Origin | None:
     return origin
 
 
+def annotations_of(cls: type) -> dict[str, type]:
+    """Each annotated name, inherited ones first, with the class that annotates it last."""
+    bases = filter(origin_of, reversed(cls.__mro__))
+    return {
+        name: base
+        for base in bases
+        for name, annotation in base.__annotations__.items()
+        if not str(annotation).removeprefix("typing.").startswith("ClassVar")
+    }
+
+
+def fields_of(cls: type) -> list[str]:
+    return list(annotations_of(cls))
+
+
 def _note_origin(cls: type) -> None:
     frame = sys._getframe(1)
     while frame.f_back and frame.f_code.co_name in ("__init_subclass__", "__new__"):
@@ -66,7 +80,8 @@ def _note_origin(cls: type) -> None:
     cls.__indigo_origin__ = origin  # type: ignore[attr-defined]
 
 
-class Record(Struct):
+@dataclass_transform()
+class Record:
     """A class with annotated fields. A union of records, `A | B`, is a variant.
 
     The fields form a right comb, in their order, or a balanced tree with `__layout__ = "tree"`.
@@ -76,9 +91,30 @@ class Record(Struct):
 
     def __init_subclass__(cls) -> None:
         _note_origin(cls)
+        cls.__match_args__ = tuple(annotations_of(cls))  # type: ignore[attr-defined, misc]
+
+    def __init__(self, /, *values: object, **named: object) -> None:
+        cls = type(self)
+        fields = fields_of(cls)
+        given = dict(zip(fields, values, strict=False))
+        defaults = {name: deepcopy(getattr(cls, name)) for name in fields if hasattr(cls, name)}
+        found = defaults | given | named
+        if len(values) > len(fields) or given.keys() & named or found.keys() != set(fields):
+            raise TypeError(f"`{cls.__name__}` takes each of ({', '.join(fields)}) once")
+        vars(self).update({name: found[name] for name in fields})
+
+    def __repr__(self) -> str:
+        fields = ", ".join(f"{name}={value!r}" for name, value in vars(self).items())
+        return f"{type(self).__name__}({fields})"
 
     def __hash__(self) -> int:
-        return hash(astuple(self))
+        return hash(tuple(vars(self).values()))
+
+    # Hidden, so that `mypy` goes on rejecting a comparison with another type.
+    if not TYPE_CHECKING:
+
+        def __eq__(self, other):
+            return type(other) is type(self) and vars(other) == vars(self)
 
 
 @dataclass_transform()

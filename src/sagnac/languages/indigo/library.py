@@ -6,8 +6,6 @@ from collections.abc import Callable
 from copy import deepcopy
 from typing import Any, NoReturn, TypeVar, overload
 
-from msgspec import structs
-
 from sagnac.languages.indigo.declaring import Contract, Record
 from sagnac.languages.indigo.values import (
     BigMap,
@@ -64,7 +62,7 @@ def new(value: _T, /) -> _T:
 
 def replace(record: _R, /, **fields: object) -> _R:
     """A copy of a record, with some fields changed."""
-    return structs.replace(record, **fields)
+    return type(record)(**(vars(record) | fields))
 
 
 def even(value: int, /) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import importlib
+import linecache
 import os
 import sys
 from collections.abc import Sequence
@@ -51,6 +52,7 @@ def run_module(source: Source, include_dirs: Sequence[str]) -> dict[str, Any]:
 def _refusal(error: BaseException, text: Text) -> Refusal:
     """At the innermost place that is in the user's own files."""
     if isinstance(error, SyntaxError) and error.filename:
+        linecache.checkcache(error.filename)
         broken = text if error.filename == text.source.name else text_of(error.filename, {})
         if broken:
             return broken.syntax_refusal(error)

@@ -10,9 +10,8 @@ from functools import cached_property
 from types import CodeType, FunctionType
 from typing import Any, TypeAlias
 
-from msgspec import Struct
-
 from sagnac.source.diagnostics import Refusal, describe_character
+from sagnac.source.structs import Struct
 from sagnac.source.text import Source, Span
 
 FunctionNode: TypeAlias = ast.FunctionDef | ast.AsyncFunctionDef | ast.Lambda
@@ -88,7 +87,7 @@ class Definition(Struct, frozen=True):
 
 
 def keep_file(file_name: str, scope: dict[str, Any]) -> None:
-    """Notes a module's text while the module is being run."""
+    """Notes a module's text, at the first chance after the module is run."""
     if file_name.startswith("<") or scope.get("__file__") != file_name:
         return
     # Reloading a module keeps its globals, but gives it a new spec.
@@ -107,6 +106,7 @@ def keep_function(function: FunctionType) -> None:
 
 
 def text_of(file_name: str, scope: dict[str, Any]) -> Text | None:
+    keep_file(file_name, scope)
     kept: Text | None = scope.get(TEXT)
     if kept is not None and kept.source.name == file_name:
         return kept

@@ -15,7 +15,7 @@ from sagnac.core import types as t
 from sagnac.core.layout import stack_type
 from sagnac.core.types import Type
 from sagnac.languages.indigo import values
-from sagnac.languages.indigo.declaring import Record, origin_of
+from sagnac.languages.indigo.declaring import Record, annotations_of, fields_of, origin_of
 from sagnac.languages.indigo.sources import text_of
 from sagnac.source.diagnostics import Refusal
 from sagnac.source.text import Span
@@ -63,7 +63,7 @@ _HOOK = r"__(post_init|init|new|eq|ne|lt|le|gt|ge|bool|len|[gs]etattr|getattribu
 
 def require(ability: str, type_: Type, span: Span | None) -> None:
     if not getattr(stack_type(type_), ability):
-        raise Refusal.at(span, f"a `{spell(type_)}` cannot be {_ABILITIES[ability]}")
+        raise Refusal.at(span, f"`{spell(type_)}` cannot be {_ABILITIES[ability]}")
 
 
 def generic(name: str, args: Sequence[Type], span: Span | None) -> Type:
@@ -171,14 +171,10 @@ def class_span(cls: type, member: str | None = None) -> Span | None:
     return None
 
 
-def annotations_of(cls: type) -> dict[str, type]:
-    """Each annotated name, inherited ones first, with the class that annotates it last."""
-    bases = filter(origin_of, reversed(cls.__mro__))
-    return {name: base for base in bases for name in base.__annotations__}
-
-
 def refuse_hooks(cls: type, span: Span | None) -> None:
-    for base in filter(origin_of, cls.__mro__):
+    for base in cls.__mro__:
+        if base in (Record, object) or not (origin_of(base) or issubclass(cls, Record)):
+            continue
         for name in vars(base):
             if re.fullmatch(_HOOK, name):
                 raise Refusal.at(
@@ -266,7 +262,7 @@ class Types:
                 args: list[Type] = [t.UNIT] * len(fields)
                 labels = [name.lower() if name.isupper() else name for name in fields]
             else:
-                labels = fields = list(cls.__struct_fields__)
+                labels = fields = fields_of(cls)
                 args = [self.of_member(cls, name, span) for name in fields]
         finally:
             self._open.discard(cls)

@@ -6,9 +6,9 @@ name. Inside a contract nothing here runs: the compiler reads the call and makes
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, Generic, NoReturn, TypeAlias, TypeVar, overload
+from typing import TYPE_CHECKING, Any, Generic, NoReturn, Self, TypeAlias, TypeVar, overload
 
-from msgspec import Struct
+from sagnac.source.structs import Struct
 
 _K = TypeVar("_K")
 _V = TypeVar("_V")
@@ -31,11 +31,20 @@ else:
         """A whole number that is never negative."""
 
 
+class _Ordered(Struct, frozen=True):
+    if TYPE_CHECKING:
+
+        def __lt__(self, other: Self) -> bool: ...
+        def __le__(self, other: Self) -> bool: ...
+        def __gt__(self, other: Self) -> bool: ...
+        def __ge__(self, other: Self) -> bool: ...
+
+
 class Unit(Struct, frozen=True):
     """Michelson's `unit`, for where `None` would mean an absent value: `Unit | None`."""
 
 
-class mutez(Struct, frozen=True, order=True):
+class mutez(_Ordered, frozen=True):
     """An amount of money, in millionths of a tez."""
 
     _value: int
@@ -73,7 +82,7 @@ def tez(amount: nat | str) -> mutez:
     return mutez(int(whole + decimals.ljust(6, "0")))
 
 
-class timestamp(Struct, frozen=True):
+class timestamp(_Ordered, frozen=True):
     """Seconds since 1970, or a constant such as `timestamp("2030-01-01T00:00:00Z")`."""
 
     _value: int | str
@@ -87,37 +96,33 @@ class timestamp(Struct, frozen=True):
         @overload
         def __sub__(self, other: int) -> timestamp: ...
         def __sub__(self, other: Any) -> Any: ...
-        def __lt__(self, other: timestamp) -> bool: ...
-        def __le__(self, other: timestamp) -> bool: ...
-        def __gt__(self, other: timestamp) -> bool: ...
-        def __ge__(self, other: timestamp) -> bool: ...
 
 
-class address(Struct, frozen=True, order=True):
+class address(_Ordered, frozen=True):
     """An account or a contract: `address("tz1...")`."""
 
     _value: str
 
 
-class key(Struct, frozen=True, order=True):
+class key(_Ordered, frozen=True):
     """A public key: `key("edpk...")`."""
 
     _value: str
 
 
-class key_hash(Struct, frozen=True, order=True):
+class key_hash(_Ordered, frozen=True):
     """The hash of a public key, which names a baker: `key_hash("tz1...")`."""
 
     _value: str
 
 
-class signature(Struct, frozen=True, order=True):
+class signature(_Ordered, frozen=True):
     """A signature: `signature("edsig...")`."""
 
     _value: str
 
 
-class chain_id(Struct, frozen=True, order=True):
+class chain_id(_Ordered, frozen=True):
     """The name of a chain: `chain_id("Net...")`."""
 
     _value: str

@@ -10,8 +10,6 @@ import ast
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from msgspec import Struct
-
 from sagnac.core import build as b
 from sagnac.core import exits
 from sagnac.core import types as t
@@ -21,6 +19,7 @@ from sagnac.languages.indigo.translation.context import Context, Host, Items, Lo
 from sagnac.languages.indigo.translation.flow import Flow, Holding, join
 from sagnac.languages.indigo.translation.places import define, evaluated, holdings, value_at
 from sagnac.languages.indigo.types import packed_arguments
+from sagnac.source.structs import Struct
 from sagnac.source.text import Span
 
 

@@ -9,16 +9,19 @@ from typing import Any
 
 from sagnac.core import build as b
 from sagnac.core import types as t
-from sagnac.core.terms import Build, Literal, Term, Update
+from sagnac.core.layout import stack_type
+from sagnac.core.terms import Build, Encoded, Literal, Term, Update
 from sagnac.core.types import Type
 from sagnac.languages.indigo import library, values
-from sagnac.languages.indigo.declaring import Record, role_of
+from sagnac.languages.indigo.declaring import Record, fields_of, role_of
 from sagnac.languages.indigo.translation import methods
+from sagnac.languages.indigo.translation.coercion import inside_option
 from sagnac.languages.indigo.translation.conditions import condition
-from sagnac.languages.indigo.translation.context import Context, Host, Method
+from sagnac.languages.indigo.translation.context import Context, Host, Items, Method
 from sagnac.languages.indigo.translation.flow import join
 from sagnac.languages.indigo.translation.functions import callee_of, expand, is_function, named
 from sagnac.languages.indigo.translation.intrinsics import Intrinsic, is_intrinsic
+from sagnac.languages.indigo.translation.places import define
 from sagnac.languages.indigo.translation.resolving import class_member, no_such_member, resolve
 from sagnac.languages.indigo.translation.signatures import (
     Signature,
@@ -28,7 +31,8 @@ from sagnac.languages.indigo.translation.signatures import (
 )
 from sagnac.languages.indigo.translation.standard import standard_call
 from sagnac.languages.indigo.types import field_names, spell
-from sagnac.source.diagnostics import did_you_mean
+from sagnac.source.diagnostics import Refusal, did_you_mean
+from sagnac.source.text import Span
 
 
 def call_of(cx: Context, call: ast.Call, expected: Type | None) -> Term:
@@ -36,6 +40,8 @@ def call_of(cx: Context, call: ast.Call, expected: Type | None) -> Term:
     match call.func, call.args:
         case ast.Attribute(ast.Constant(str(text)), "encode"), []:
             return Literal(text.encode(errors="surrogatepass"), t.BYTES, span)
+        case ast.Name("michelson"), [ast.Constant(str(text))] if cx.on_command_line and expected:
+            return _in_michelson(text, inside_option(expected) or expected, span)
     found = resolve(cx, call.func)
     if isinstance(found, Host):
         return _host_call(cx, found.value, call, expected)
@@ -49,19 +55,35 @@ def call_of(cx: Context, call: ast.Call, expected: Type | None) -> Term:
     cls = cx.types.classes.get(subject.type)
     if cls is None:
         return methods.reading(cx, subject, call, method, mark)
-    # A record's method is a function, whose first argument is translated afresh.
-    cx.flow = before
-    cx.take_held(mark)
-    member = class_member(cls, method.attr)
-    if method.attr in field_names(subject.type):
-        return _apply(cx, cx.expression(method), call)
-    if member is None or not isinstance(member.value, FunctionType):
-        no_such_member(cx, subject.type, method)
-    return _function_call(
-        cx,
-        member.value,
-        ast.copy_location(ast.Call(method, [method.value, *call.args], call.keywords), call),
-    )
+    held, member = cx.take_held(mark), class_member(cls, method.attr)
+    items: Items = []
+    with cx.scope(""):
+        receiver = method.value
+        if isinstance(receiver, ast.Call):
+            receiver = ast.copy_location(ast.Name(f"receiver {len(cx.ages)}", ast.Load()), receiver)
+            items = define(cx, receiver.id, subject, held, span)
+        else:
+            # It is translated afresh, as an argument, since the method may change it in place.
+            cx.flow = before
+        if method.attr in field_names(subject.type):
+            stored = ast.copy_location(ast.Attribute(receiver, method.attr, ast.Load()), method)
+            return b.block(items, _apply(cx, cx.expression(stored), call))
+        if member is None or not isinstance(member.value, FunctionType):
+            no_such_member(cx, subject.type, method)
+        plain = ast.copy_location(ast.Call(method, [receiver, *call.args], call.keywords), call)
+        return b.block(items, _function_call(cx, member.value, plain))
+
+
+def _in_michelson(text: str, type_: Type, span: Span) -> Term:
+    """A value that Python cannot spell, such as a stored lambda, as it is printed."""
+    from sagnac.michelson.checker.scripts import check_value
+    from sagnac.michelson.parser import parse_expression
+
+    node = parse_expression(text)
+    if not stack_type(type_).pushable:
+        raise Refusal.at(span, f"`{spell(type_)}` cannot be written here", "use `--michelson`")
+    check_value(node, stack_type(type_))
+    return Encoded(node, type_, span)
 
 
 def _host_call(cx: Context, function: Any, call: ast.Call, expected: Type | None) -> Term:
@@ -87,10 +109,9 @@ def _host_call(cx: Context, function: Any, call: ast.Call, expected: Type | None
     if is_function(function) and function is not values.tez:
         return _function_call(cx, function, call)
     if isinstance(function, type) and issubclass(function, Record):
-        type_, fields = cx.types.of_class(function, span), function.__struct_fields__
-        stated = zip(fields[::-1], function.__struct_defaults__[::-1], strict=False)
-        defaults = {name: x.factory() if hasattr(x, "factory") else x for name, x in stated}
-        given = arguments(cx, call, Signature(function.__name__, list(fields), defaults))
+        type_, fields = cx.types.of_class(function, span), fields_of(function)
+        defaults = {name: getattr(function, name) for name in fields if hasattr(function, name)}
+        given = arguments(cx, call, Signature(function.__name__, fields, defaults))
         parts = [
             (fields.index(name), argument(cx, each, type_.args[fields.index(name)], span))
             for name, each in given.items()
@@ -118,7 +139,7 @@ def _function_call(cx: Context, function: Any, call: ast.Call) -> Term:
 def _apply(cx: Context, function: Term, call: ast.Call) -> Term:
     if function.type.name != "lambda":
         hint = "write `transfer(target, argument)`" if function.type.name == "contract" else None
-        cx.refuse(call, f"a `{spell(function.type)}` cannot be called", hint)
+        cx.refuse(call, f"`{spell(function.type)}` cannot be called", hint)
     nodes = plain_arguments(cx, call, 0, 999)
     whole = nodes[0] if len(nodes) == 1 else ast.copy_location(ast.Tuple(nodes, ast.Load()), call)
     return b.apply(function, cx.check(whole, function.type.args[0]), cx.span(call))

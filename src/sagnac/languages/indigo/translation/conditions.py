@@ -11,6 +11,7 @@ from sagnac.core.terms import Arm, CasePattern, Literal, Match, Pattern, Term
 from sagnac.core.types import Type
 from sagnac.languages.indigo.translation import operators, sequences
 from sagnac.languages.indigo.translation.coercion import coerce
+from sagnac.languages.indigo.translation.constants import tuple_from
 from sagnac.languages.indigo.translation.context import Context, Items, Place, Step, Test
 from sagnac.languages.indigo.translation.flow import UNREACHED, join
 from sagnac.languages.indigo.translation.operators import negate
@@ -70,7 +71,7 @@ def truth(term: Term, span: Span) -> Term:
         "mutez": "compare it with `mutez(0)`",
         "lambda": "call it",
     }.get(type_.name)
-    raise Refusal.at(span, f"a `{spell(type_)}` is neither true nor false", hint)
+    raise Refusal.at(span, f"`{spell(type_)}` is neither true nor false", hint)
 
 
 def _connective(cx: Context, node: ast.BoolOp, strict: bool) -> Test:
@@ -112,9 +113,11 @@ def _comparisons(cx: Context, node: ast.Compare) -> Term:
 
 def subject_of(cx: Context, node: ast.expr) -> tuple[Term, Place | None]:
     """A value at the type that it was declared with, and its place if it has one."""
+    if isinstance(node, ast.Tuple):
+        return tuple_from([subject_of(cx, each)[0] for each in node.elts], cx.span(node)), None
     place = resolve(cx, node)
     if isinstance(place, Place):
-        return read(cx, place, cx.span(node)), place
+        return read(cx, place, cx.span(node)), place if place.is_exact else None
     return cx.expression(node), None
 
 
@@ -127,7 +130,7 @@ def _is_none(cx: Context, operand: ast.expr, node: ast.expr) -> Test:
     subject, place = subject_of(cx, operand)
     if subject.type.name != "option":
         hint = "`m[k]` fails on a missing key: use `m.get(k)` or `k in m`"
-        message = f"a `{spell(subject.type)}` is not optional, so this test says nothing"
+        message = f"`{spell(subject.type)}` is not optional, so this test says nothing"
         cx.refuse(node, message, hint if isinstance(operand, ast.Subscript) else None)
     term = _matches(subject, [CasePattern(t.NONE, b.WILDCARD)], cx.span(node))
     if place is None:
@@ -140,13 +143,13 @@ def _is_instance(cx: Context, operand: ast.expr, classes: ast.expr, node: ast.ex
     optional = subject.type.name == "option"
     union = subject.type.args[0] if optional else subject.type
     if not is_union(union):
-        cx.refuse(node, f"`isinstance` needs a union of records, not a `{spell(subject.type)}`")
+        cx.refuse(node, f"`isinstance` needs a union of records, not `{spell(subject.type)}`")
     chosen = set()
     for each in classes.elts if isinstance(classes, ast.Tuple) else [classes]:
         type_ = annotated(cx, each)
         for member in type_.args if is_union(type_) else [type_]:
             if member not in union.args:
-                cx.refuse(each, f"a `{spell(union)}` is never a `{spell(member)}`")
+                cx.refuse(each, f"`{spell(union)}` is never `{spell(member)}`")
             chosen.add(union.args.index(member))
     patterns: list[Pattern] = [CasePattern(index, b.WILDCARD) for index in sorted(chosen)]
     if optional:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from enum import Enum
+from types import FunctionType
 from typing import Any
 
 from sagnac.core import build as b
@@ -11,7 +12,7 @@ from sagnac.core import types as t
 from sagnac.core.terms import Ascribe, Collection, Construct, Literal, Mapping, Term
 from sagnac.core.types import Type
 from sagnac.languages.indigo import values
-from sagnac.languages.indigo.declaring import Record
+from sagnac.languages.indigo.declaring import Record, fields_of
 from sagnac.languages.indigo.translation.coercion import (
     coerce,
     expected_parts,
@@ -87,7 +88,7 @@ def lift(cx: Context, value: Any, expected: Type | None, span: Span | None) -> T
         return scalar(value._value, SCALARS[type(value)], span)
     if isinstance(value, Record):
         type_ = cx.types.of_class(type(value), span)
-        fields = [getattr(value, name) for name in value.__struct_fields__] or [None]
+        fields = [getattr(value, name) for name in fields_of(type(value))] or [None]
         parts = [exactly(cx, x, arg, span) for x, arg in zip(fields, type_.args, strict=True)]
         return b.product(type_, parts, span)
     if isinstance(value, tuple):
@@ -106,11 +107,11 @@ def lift(cx: Context, value: Any, expected: Type | None, span: Span | None) -> T
         key, item = expected_parts(expected, "map", "big_map") or (None, None)
         pairs = [(lift(cx, k, key, span), lift(cx, v, item, span)) for k, v in entries.items()]
         return mapping(pairs, expected, span, big=not isinstance(value, dict))
+    if isinstance(value, FunctionType):
+        return cx.function_value(value, expected, span)
     whole = 'Michelson has whole numbers only; an amount may be written `tez("0.5")`'
     what = (
-        f"the class `{value.__name__}`"
-        if isinstance(value, type)
-        else f"a `{type(value).__name__}`"
+        f"the class `{value.__name__}`" if isinstance(value, type) else f"`{type(value).__name__}`"
     )
     raise Refusal.at(
         span,

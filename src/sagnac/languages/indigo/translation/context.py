@@ -3,17 +3,13 @@
 from __future__ import annotations
 
 import ast
-import typing
 from abc import ABC, abstractmethod
 from collections import ChainMap
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import takewhile
 from types import FunctionType
-from typing import Any, NoReturn, TypeAlias
-
-from msgspec import Struct
-from msgspec.structs import replace
+from typing import Any, Literal, NoReturn, TypeAlias
 
 from sagnac.core import build as b
 from sagnac.core.contract import Contract
@@ -25,6 +21,7 @@ from sagnac.languages.indigo.translation.flow import Flow, Holding, Path
 from sagnac.languages.indigo.translation.names import Names
 from sagnac.languages.indigo.types import Types
 from sagnac.source.diagnostics import Diagnostics, Refusal
+from sagnac.source.structs import Struct, field, replace
 from sagnac.source.text import Span
 
 Items: TypeAlias = list[Let | Term]
@@ -35,7 +32,7 @@ Test: TypeAlias = tuple[Term, Flow, Flow]
 class Step(Struct, frozen=True):
     """Into a field, into a constructor that the value is known to have, or into a map's entry."""
 
-    kind: typing.Literal["field", "case", "key"]
+    kind: Literal["field", "case", "key"]
     type: Type
     index: int = 0
     key: Term | None = None
@@ -96,8 +93,8 @@ class Nested(Struct, frozen=True):
 
 
 class Loop(Struct):
-    breaks: list[Flow] = []
-    continues: list[Flow] = []
+    breaks: list[Flow] = field(default_factory=list)
+    continues: list[Flow] = field(default_factory=list)
 
 
 class Frame(Struct, eq=False):
@@ -109,15 +106,15 @@ class Frame(Struct, eq=False):
     parent: Frame | None = None
     result: Type | None = None
     infers_result: bool = False
-    locals: dict[str, Local | Host] = {}
-    declared: dict[str, Type] = {}
+    locals: dict[str, Local | Host] = field(default_factory=dict)
+    declared: dict[str, Type] = field(default_factory=dict)
     # Why a name that had a value no longer has one.
-    ended: dict[str, str] = {}
-    aliases: set[str] = set()
-    loops: list[Loop] = []
+    ended: dict[str, str] = field(default_factory=dict)
+    aliases: set[str] = field(default_factory=set)
+    loops: list[Loop] = field(default_factory=list)
     exits: int = 0
-    returns: list[Flow] = []
-    returned: list[Holding] = []
+    returns: list[Flow] = field(default_factory=list)
+    returned: list[Holding] = field(default_factory=list)
 
 
 class Context(ABC):
@@ -141,6 +138,12 @@ class Context(ABC):
         self.aliases: dict[Variable, list[Local]] = {}
         # Variables that must not be changed in place, with the message and the hint.
         self.fixed: dict[Variable, tuple[str, str]] = {}
+        # Stands for every constant of the host, so that nothing is changed that shares with one.
+        self.constants = self.variable("constants", b.UNIT.type)
+        self.fixed[self.constants] = (
+            "in Python this would change a constant",
+            "take a copy of it with `new(...)`",
+        )
         self.writes = 0
         self.storage: Variable | None = None
         self.operations: Variable | None = None
@@ -159,6 +162,9 @@ class Context(ABC):
 
     @abstractmethod
     def statements(self, nodes: list[ast.stmt]) -> Items: ...
+
+    @abstractmethod
+    def function_value(self, function: Any, expected: Type | None, span: Span | None) -> Term: ...
 
     def check(self, node: ast.expr, expected: Type) -> Term:
         return coerce(self.expression(node, expected), expected, self.span(node))

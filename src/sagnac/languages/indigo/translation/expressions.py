@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import ast
+from typing import Any
 
 from sagnac.core import build as b
 from sagnac.core import types as t
 from sagnac.core.terms import Term
 from sagnac.core.types import Type
 from sagnac.languages.indigo import library
+from sagnac.languages.indigo.sources import definition_of
 from sagnac.languages.indigo.translation import operators, sequences
 from sagnac.languages.indigo.translation.calls import call_of
 from sagnac.languages.indigo.translation.coercion import (
@@ -35,7 +37,7 @@ from sagnac.languages.indigo.translation.context import (
     Nested,
     Place,
 )
-from sagnac.languages.indigo.translation.flow import join
+from sagnac.languages.indigo.translation.flow import Holding, join
 from sagnac.languages.indigo.translation.functions import as_value, callee_of, expand, is_function
 from sagnac.languages.indigo.translation.intrinsics import is_intrinsic
 from sagnac.languages.indigo.translation.loops import gathered
@@ -52,6 +54,7 @@ from sagnac.languages.indigo.translation.sequences import ZERO
 from sagnac.languages.indigo.translation.statements import block_of
 from sagnac.languages.indigo.types import changeable_parts, spell
 from sagnac.source.diagnostics import did_you_mean
+from sagnac.source.text import Span
 
 
 class Translator(Context):
@@ -65,6 +68,9 @@ class Translator(Context):
 
     def statements(self, nodes: list[ast.stmt]) -> Items:
         return block_of(self, nodes)
+
+    def function_value(self, function: Any, expected: Type | None, span: Span | None) -> Term:
+        return as_value(self, function, expected, span or definition_of(function, None).span)
 
 
 def _expression(cx: Context, node: ast.expr, expected: Type | None) -> Term:
@@ -110,7 +116,7 @@ def _expression(cx: Context, node: ast.expr, expected: Type | None) -> Term:
             tail = cx.expression(rest, expected)
             if tail.type.name != "list":
                 cx.refuse(
-                    rest, f"`*` takes a list here, not a `{spell(tail.type)}`", "use `list(...)`"
+                    rest, f"`*` takes a list here, not `{spell(tail.type)}`", "use `list(...)`"
                 )
             cx.copied(mark, tail.type)
             return sequences.concatenate(
@@ -137,7 +143,9 @@ def _expression(cx: Context, node: ast.expr, expected: Type | None) -> Term:
         ast.GeneratorExp: "give it to `sum`, `any`, `all`, `min`, `max`, `list` or `set`",
         ast.Starred: "`*` works last in a list, as in `[first, *rest]`; elsewhere use `+`",
     }
-    return cx.refuse(node, "this expression cannot be part of a contract", hints_by_kind.get(type(node)))
+    return cx.refuse(
+        node, "this expression cannot be part of a contract", hints_by_kind.get(type(node))
+    )
 
 
 def _named(
@@ -153,7 +161,9 @@ def _named(
             cx.refuse(node, "this function is not called", "add the brackets")
         if is_function(found.value):
             return as_value(cx, found.value, expected, span)
-        return lift(cx, found.value, expected, span)
+        term = lift(cx, found.value, expected, span)
+        cx.held += [Holding((cx.constants,), part) for part in changeable_parts(term.type)]
+        return term
     assert not isinstance(node, ast.Name)
     return _attribute(cx, node) if isinstance(node, ast.Attribute) else _subscript(cx, node)
 
@@ -218,4 +228,4 @@ def _subscript(cx: Context, node: ast.Subscript) -> Term:
         "string": "take a slice",
         "bytes": "take a slice",
     }
-    return cx.refuse(node, f"a `{spell(type_)}` cannot be indexed like this", hints.get(type_.name))
+    return cx.refuse(node, f"`{spell(type_)}` cannot be indexed like this", hints.get(type_.name))

@@ -7,6 +7,7 @@ import ast
 from sagnac.core import build as b
 from sagnac.core.terms import Term
 from sagnac.languages.indigo import declaring
+from sagnac.languages.indigo.declaring import annotations_of
 from sagnac.languages.indigo.translation.constants import lift
 from sagnac.languages.indigo.translation.context import Context, Host, Items
 from sagnac.languages.indigo.translation.places import evaluated
@@ -17,7 +18,7 @@ from sagnac.languages.indigo.translation.signatures import (
     arguments,
     plain_arguments,
 )
-from sagnac.languages.indigo.types import annotations_of, refuse_hooks, require
+from sagnac.languages.indigo.types import refuse_hooks, require
 from sagnac.source.text import Span
 
 

@@ -10,11 +10,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import TypeAlias
 
-from msgspec import Struct
-from msgspec.structs import replace
-
 from sagnac.core.terms import Variable
 from sagnac.core.types import Type
+from sagnac.source.structs import Struct, field, replace
 from sagnac.source.text import Span
 
 # A variable, then the index of each field or constructor on the way into it.
@@ -39,13 +37,13 @@ def overlap(one: Holding, other: Holding) -> bool:
 class Flow(Struct, frozen=True):
     reached: bool = True
     # The constructors that the value at a path can have, where a test has ruled some out.
-    cases: dict[Path, frozenset[int]] = {}
+    cases: dict[Path, frozenset[int]] = field(default_factory=dict)
     # Each pair is there in both orders.
     shared: frozenset[tuple[Holding, Holding]] = frozenset()
     # Variables that no longer have the value that they would have in Python, and since where.
-    stale: dict[Variable, Span] = {}
+    stale: dict[Variable, Span] = field(default_factory=dict)
     # Variables that a lambda has taken a copy of, and where.
-    captured: dict[Variable, Span] = {}
+    captured: dict[Variable, Span] = field(default_factory=dict)
     # At most how many operations have been made. Two stands for any more.
     operations: int = 0
 

@@ -4,15 +4,13 @@ from __future__ import annotations
 
 import ast
 import builtins
+import os
 import sys
 from collections import ChainMap
 from collections.abc import Sequence
 from contextlib import suppress
 from types import FunctionType
 from typing import Any
-
-from msgspec import Struct
-from msgspec.structs import replace
 
 from sagnac.core import build as b
 from sagnac.core import exits
@@ -34,10 +32,10 @@ from sagnac.languages.indigo.translation.context import (
     Nested,
     Place,
 )
-from sagnac.languages.indigo.translation.flow import UNREACHED, Flow, join
+from sagnac.languages.indigo.translation.flow import UNREACHED, Flow, Holding, join
 from sagnac.languages.indigo.translation.names import names_of, parameters
-from sagnac.languages.indigo.translation.places import define, define_alias
-from sagnac.languages.indigo.translation.resolving import narrowed, resolve
+from sagnac.languages.indigo.translation.places import define, define_alias, shared_place
+from sagnac.languages.indigo.translation.resolving import resolve
 from sagnac.languages.indigo.translation.signatures import Signature, argument, signature_of
 from sagnac.languages.indigo.types import (
     changeable_parts,
@@ -47,6 +45,7 @@ from sagnac.languages.indigo.types import (
     spell,
 )
 from sagnac.source.diagnostics import Refusal
+from sagnac.source.structs import Struct, replace
 from sagnac.source.text import Span
 
 _MAX_EXPANSIONS = 20_000
@@ -112,9 +111,10 @@ def callee_of(cx: Context, value: Any, used_at: Span | None) -> Callee:
         )
         evaluated_already: dict[str, Any] = {}
     else:
-        if (
-            function.__module__.partition(".")[0] in sys.stdlib_module_names
-            and "python" in function.__code__.co_filename.lower()
+        if (function.__module__ or "").partition(".")[
+            0
+        ] in sys.stdlib_module_names and function.__code__.co_filename.startswith(
+            (os.path.dirname(os.__file__), "<frozen")
         ):
             hint = "compute a constant with it outside the contract's functions"
             raise Refusal.at(used_at, f"`{function.__name__}` cannot run on the chain", hint)
@@ -212,29 +212,25 @@ def expand(cx: Context, callee: Callee, given: dict[str, ast.expr | Host], span:
     for name, each in given.items():
         type_ = callee.annotations.get(name)
         found = each if isinstance(each, Host) else resolve(cx, each)
-        if isinstance(found, Place):
-            found = narrowed(cx, found, type_)
-        if frame.names.stores[name] == 1:
-            if (
-                isinstance(found, Host)
-                and type_ is None
-                and (is_function(found.value) or isinstance(found.value, Instance | type))
-            ):
-                frame.locals[name] = found
+        if frame.names.is_bound_once(name):
+            if isinstance(each, ast.Lambda):
+                found = Host(Nested(each, cx.frame))
+            known = found.value if isinstance(found, Host) and type_ is None else None
+            if is_function(known) or isinstance(known, Instance | type):
+                frame.locals[name] = Host(known)
                 continue
-            if isinstance(each, ast.Lambda) and type_ is None:
-                frame.locals[name] = Host(Nested(each, cx.frame))
-                continue
-            if (
-                isinstance(found, Place)
-                and changeable_parts(found.type)
-                and type_ in (None, found.type)
+            changed = name in frame.names.changed
+            if isinstance(each, ast.expr) and (
+                place := shared_place(cx, each, type_, changed, items)
             ):
                 with cx.setting(frame=frame):
-                    define_alias(cx, name, found)
+                    define_alias(cx, name, place)
                 continue
         mark = len(cx.held)
         value = argument(cx, each, type_, span)
+        if isinstance(each, Host):
+            # Python shares a default between calls.
+            cx.held += [Holding((cx.constants,), part) for part in changeable_parts(value.type)]
         with cx.setting(frame=frame):
             items += define(cx, name, value, cx.take_held(mark), span)
     return b.block(items, body(cx, callee, frame, callee.annotations.get("return"), span), span)
@@ -312,9 +308,7 @@ def named(cx: Context, function: FunctionType, span: Span) -> Variable:
             recursive = cx.naming.pop(function)
             del cx.named[function]
         cx.named[function] = Variable(function.__name__, type_, span=callee.span)
-        cx.declarations.append(
-            b.let(
-                cx.named[function], replace(term, itself=itself if recursive else None), callee.span
-            )
-        )
+        if recursive:
+            term = Lambda(term.parameter, term.body, term.type, term.span, itself)
+        cx.declarations.append(b.let(cx.named[function], term, callee.span))
     return cx.named[function]

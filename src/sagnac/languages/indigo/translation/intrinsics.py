@@ -88,7 +88,7 @@ class Intrinsic:
     def _of_kind(self, name: str, *kinds: str) -> Term:
         term = self._get(name)
         if term.type.name not in kinds:
-            message = f"`{self._name}` does not take a `{spell(term.type)}`"
+            message = f"`{self._name}` does not take `{spell(term.type)}`"
             self._cx.refuse(self._node(name), message, mismatch_hint(term.type, t.INT))
         return term
 
@@ -127,7 +127,7 @@ class Intrinsic:
     def unwrap(self) -> Term:
         value, _ = subject_of(self._cx, self._node("value"))
         if value.type.name != "option":
-            self._cx.refuse(self._node("value"), f"a `{spell(value.type)}` is never None")
+            self._cx.refuse(self._node("value"), f"`{spell(value.type)}` is never None")
         return b.unwrap(value, self._error(), self._span)
 
     def as_nat(self) -> Term:
@@ -164,7 +164,7 @@ class Intrinsic:
         keys: Items = []
         place = narrowed(cx, changed_place(cx, self._node("entries"), keys))
         if place.type.name not in ("map", "big_map"):
-            cx.refuse(self._call, f"`update` takes a map, not a `{spell(place.type)}`")
+            cx.refuse(self._call, f"`update` takes a map, not `{spell(place.type)}`")
         key = evaluated(cx.check(self._node("key"), place.type.args[0]), keys)
         value = evaluated(
             cx.check(self._node("value"), generic("option", place.type.args[1:], self._span)), keys

@@ -6,8 +6,6 @@ import ast
 from collections.abc import Callable
 from typing import NoReturn, TypeVar
 
-from msgspec import Struct
-
 from sagnac.core import build as b
 from sagnac.core import types as t
 from sagnac.core.terms import (
@@ -39,6 +37,7 @@ from sagnac.languages.indigo.translation.resolving import host_value
 from sagnac.languages.indigo.translation.sequences import ONE, TRUE, ZERO
 from sagnac.languages.indigo.translation.signatures import plain_arguments
 from sagnac.languages.indigo.types import generic, packed_arguments, spell
+from sagnac.source.structs import Struct
 from sagnac.source.text import Span
 
 _T = TypeVar("_T")
@@ -137,7 +136,7 @@ def _turns(cx: Context, node: ast.expr) -> Turns:
 
 def _not_iterable(cx: Context, type_: Type, node: ast.expr) -> NoReturn:
     hint = {"big_map": "keep its keys in a `set`, or use a `dict`", "option": MAYBE_NONE}
-    cx.refuse(node, f"a `{spell(type_)}` cannot be iterated like this", hint.get(type_.name))
+    cx.refuse(node, f"`{spell(type_)}` cannot be iterated like this", hint.get(type_.name))
 
 
 def _range(cx: Context, node: ast.Call) -> Turns:

@@ -7,8 +7,6 @@ import itertools
 from collections.abc import Iterator
 from math import prod
 
-from msgspec import Struct
-
 from sagnac.core import build as b
 from sagnac.core import types as t
 from sagnac.core.patterns.typed import check_match
@@ -37,6 +35,7 @@ from sagnac.languages.indigo.translation.resolving import annotated
 from sagnac.languages.indigo.translation.sequences import FALSE
 from sagnac.languages.indigo.types import field_names, is_union, spell
 from sagnac.source.diagnostics import Refusal, did_you_mean
+from sagnac.source.structs import Struct
 from sagnac.source.text import Span
 
 _MAX_ALTERNATIVES = 4096
@@ -75,7 +74,7 @@ class _Case:
                 return self._list(parts, type_)
             case ast.MatchClass():
                 return self._class(node, type_)
-        return cx.refuse(node, f"this pattern cannot match a `{spell(type_)}`")
+        return cx.refuse(node, f"this pattern cannot match `{spell(type_)}`")
 
     def _capture(self, name: str, type_: Type, node: ast.pattern) -> Pattern:
         variable = self.captures.setdefault(name, Variable(name, type_, span=self.cx.span(node)))
@@ -121,10 +120,10 @@ class _Case:
         if is_union(type_) and own in type_.args:
             return [CasePattern(type_.args.index(own), each) for each in self._class(node, own)]
         if own is not type_ and (own, type_) != (t.INT, t.NAT):
-            cx.refuse(node, f"a `{spell(type_)}` is never a `{spell(own)}`")
+            cx.refuse(node, f"`{spell(type_)}` is never `{spell(own)}`")
         if own.name != "record":
             if node.kwd_attrs or len(node.patterns) > 1:
-                cx.refuse(node, f"a `{spell(own)}` has no fields")
+                cx.refuse(node, f"`{spell(own)}` has no fields")
             return self.patterns(node.patterns[0], type_) if node.patterns else [b.WILDCARD]
         fields, parts = field_names(own), dict(enumerate(node.patterns))
         if len(parts) > len(fields):

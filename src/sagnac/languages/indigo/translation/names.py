@@ -15,6 +15,8 @@ class Names:
     def __init__(self, function: FunctionNode | None = None) -> None:
         # How many places give each name a value. As in Python, these names are the local ones.
         self.stores: Counter[str] = Counter()
+        # How many of those are compound, such as `+=`, which changes a collection in place.
+        self.compounds: Counter[str] = Counter()
         # Where each variable is first given a value. Parameters and functions are not listed.
         self.first_store: dict[str, Located] = {}
         self.last_use: dict[str, tuple[int, int]] = {}
@@ -29,6 +31,9 @@ class Names:
     def used_after(self, name: str, statement: ast.stmt) -> bool:
         end = statement.end_lineno or 0, statement.end_col_offset or 0
         return self.last_use.get(name, (0, 0)) >= end
+
+    def is_bound_once(self, name: str) -> bool:
+        return self.stores[name] - self.compounds[name] == 1
 
     def _store(self, name: str, node: Located) -> None:
         if not self.stores[name]:
@@ -62,7 +67,8 @@ class Names:
                 self._change(node, own)
                 return
             case ast.AugAssign(target=ast.Name() as changed):
-                self._use(changed)
+                self._change(changed, own)
+                self.compounds[changed.id] += own
             case ast.AnnAssign(value=None):
                 return
             case ast.MatchAs(name=str(name)) | ast.MatchStar(name=str(name)) if own:

@@ -5,9 +5,8 @@ from __future__ import annotations
 import ast
 from collections import Counter
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from itertools import takewhile
-
-from msgspec.structs import replace
 
 from sagnac.core import build as b
 from sagnac.core import types as t
@@ -38,6 +37,7 @@ from sagnac.languages.indigo.translation.resolving import (
 )
 from sagnac.languages.indigo.types import changeable_parts, spell
 from sagnac.source.diagnostics import Refusal
+from sagnac.source.structs import replace
 from sagnac.source.text import Span
 
 
@@ -92,7 +92,7 @@ def changed_place(cx: Context, node: ast.expr, setup: Items) -> Place:
     if isinstance(node, ast.Attribute):
         no_such_member(cx, base.type, node)
     if base.type.name not in ("map", "big_map"):
-        message = f"an item of a `{spell(base.type)}` cannot be changed"
+        message = f"an item of `{spell(base.type)}` cannot be changed"
         cx.refuse(node, message, "use a record, or a `dict` keyed by number")
     mark = len(cx.held)
     key = evaluated(cx.check(node.slice, base.type.args[0]), setup)
@@ -146,6 +146,12 @@ def note_change(cx: Context, place: Place, span: Span) -> None:
     if cx.storage in roots:
         message = "in Python this would also change the storage, through a value that they share"
         raise Refusal.at(span, message, COPY_HINT)
+    for alias in cx.aliases.get(place.root, ()):
+        # Its entry may be replaced or removed here, while Python's name would keep the old one.
+        steps = alias.place.steps
+        above = [Place(place.root, steps[:count]).type for count in range(len(steps))]
+        if not alias.place.is_exact and within(place.path, alias.place.path):
+            roots += [alias.variable] * (place.type in above)
     cx.flow = cx.flow.outdating(roots, span)
 
 
@@ -209,6 +215,27 @@ def define(cx: Context, name: str, value: Term, held: list[Holding], span: Span)
     return [b.let(variable, value, span)]
 
 
+def shared_place(
+    cx: Context, node: ast.expr, expected: Type | None, entries: bool, setup: Items
+) -> Place | None:
+    """The place of the changeable object that an expression names, if it names one.
+
+    An entry of a map counts only with `entries`, since each use then looks it up again.
+    """
+    found, before = resolve(cx, node), cx.flow
+    keys: Items = []
+    if found is None and entries and isinstance(node, ast.Attribute | ast.Subscript):
+        with suppress(Refusal), cx.setting(held=list(cx.held)):
+            found = changed_place(cx, node, keys)
+            keys.append(Let(b.WILDCARD, value_at(found, cx.span(node))))
+    place = narrowed(cx, found, expected) if isinstance(found, Place) else None
+    if place and changeable_parts(place.type) and expected in (None, place.type):
+        setup += keys
+        return place
+    cx.flow = before
+    return None
+
+
 def define_alias(cx: Context, name: str, place: Place) -> None:
     """Another name for a place, so that a change through it is a change there."""
     local = Local(cx.variable(name, place.type), place)
@@ -248,7 +275,7 @@ def assign(cx: Context, node: ast.expr, value: Term, held: list[Holding]) -> Ite
     items: Items = []
     if isinstance(node, ast.Tuple | ast.List):
         if value.type.name != "tuple" or len(value.type.args) != len(node.elts):
-            message = f"a `{spell(value.type)}` cannot be unpacked into {len(node.elts)} parts"
+            message = f"`{spell(value.type)}` cannot be unpacked into {len(node.elts)} parts"
             cx.refuse(node, message, "a list or a record is taken apart with `match`")
         parts = [Variable("part", arg) for arg in value.type.args]
         items.append(Let(ProductPattern(tuple(map(Binding, parts))), value, span))

@@ -7,12 +7,10 @@ from enum import Enum
 from types import FunctionType, MethodType
 from typing import Any, NoReturn, get_origin
 
-from msgspec.structs import replace
-
 from sagnac.core import types as t
 from sagnac.core.types import Type
 from sagnac.languages.indigo import library, values
-from sagnac.languages.indigo.declaring import Record
+from sagnac.languages.indigo.declaring import Record, fields_of
 from sagnac.languages.indigo.translation.coercion import MAYBE_NONE
 from sagnac.languages.indigo.translation.context import (
     Context,
@@ -26,6 +24,7 @@ from sagnac.languages.indigo.translation.context import (
 )
 from sagnac.languages.indigo.types import changeable_parts, evaluate, field_names, is_union, spell
 from sagnac.source.diagnostics import did_you_mean
+from sagnac.source.structs import replace
 
 COPY_HINT = "take a copy with `new(...)`, or change the original in place"
 _DATA = (str, bytes, int, list, set, frozenset, dict, tuple, values.BigMap)
@@ -101,7 +100,7 @@ def no_such_member(cx: Context, type_: Type, node: ast.Attribute) -> NoReturn:
     hint = MAYBE_NONE if type_.name == "option" else did_you_mean(node.attr, field_names(type_))
     if is_union(type_):
         hint = "find out which it is first, with `match` or `isinstance`"
-    cx.refuse(node, f"a `{spell(type_)}` has no `{node.attr}` in a contract", hint)
+    cx.refuse(node, f"`{spell(type_)}` has no `{node.attr}` in a contract", hint)
 
 
 def _name(cx: Context, node: ast.Name) -> Place | Host:
@@ -153,7 +152,7 @@ def _host_attribute(cx: Context, base: Host, node: ast.Attribute) -> Place | Hos
         return _own_attribute(cx, owner, node)
     if owner is library.chain or (isinstance(owner, _DATA) and not isinstance(owner, Enum)):
         return None
-    if isinstance(owner, Record) and name not in owner.__struct_fields__:
+    if isinstance(owner, Record) and name not in fields_of(type(owner)):
         return None
     if get_origin(owner) is values.ContractRef and name == "at":
         return Host(Method(vars(values.ContractRef)["at"].__func__, base))

@@ -6,21 +6,20 @@ import ast
 from types import FunctionType
 from typing import Any
 
-from msgspec import Struct
-
 from sagnac.core.terms import Term
 from sagnac.core.types import Type
 from sagnac.languages.indigo.translation.constants import exactly, lift
 from sagnac.languages.indigo.translation.context import Context, Host
 from sagnac.source.diagnostics import did_you_mean
+from sagnac.source.structs import Struct, field
 from sagnac.source.text import Span
 
 
 class Signature(Struct, frozen=True):
     name: str
     positional: list[str]
-    defaults: dict[str, Any] = {}
-    keyword_only: list[str] = []
+    defaults: dict[str, Any] = field(default_factory=dict)
+    keyword_only: list[str] = field(default_factory=list)
     positional_only: int = 0
 
 
@@ -45,7 +44,7 @@ def arguments(
     if len(call.args) > len(positional):
         cx.refuse(
             call,
-            f"`{signature.name}` takes {len(positional)} by position, and is given {len(call.args)}",
+            f"`{signature.name}` takes {len(positional)} by position, not {len(call.args)}",
         )
     bound: dict[str, ast.expr | Host] = dict(zip(positional, call.args, strict=False))
     named = signature.positional[max(given, signature.positional_only) :] + signature.keyword_only

@@ -72,7 +72,7 @@ def standard_call(cx: Context, function: Any, call: ast.Call, expected: Type | N
         hint = mismatch_hint(value.type, t.NAT)
         if value.type is t.MUTEZ:
             hint = "`amount // mutez(1)` counts the mutez"
-        cx.refuse(call, f"`{name}` does not take a `{spell(value.type)}`", hint)
+        cx.refuse(call, f"`{name}` does not take `{spell(value.type)}`", hint)
     return result
 
 

@@ -16,7 +16,7 @@ from sagnac.languages.indigo.translation import methods, operators
 from sagnac.languages.indigo.translation.branching import Branches
 from sagnac.languages.indigo.translation.coercion import coerce
 from sagnac.languages.indigo.translation.conditions import condition
-from sagnac.languages.indigo.translation.context import Context, Host, Items, Nested, Place
+from sagnac.languages.indigo.translation.context import Context, Host, Items, Nested
 from sagnac.languages.indigo.translation.failures import failure_value, is_error
 from sagnac.languages.indigo.translation.flow import UNREACHED
 from sagnac.languages.indigo.translation.functions import return_statement
@@ -29,11 +29,12 @@ from sagnac.languages.indigo.translation.places import (
     evaluated,
     note_store,
     rewritten,
+    shared_place,
     store,
     type_of_name,
     value_at,
 )
-from sagnac.languages.indigo.translation.resolving import annotated, narrowed, resolve
+from sagnac.languages.indigo.translation.resolving import annotated, narrowed
 from sagnac.languages.indigo.types import changeable_parts
 
 _REFUSED: dict[type, tuple[str, str | None]] = {
@@ -176,12 +177,11 @@ def _assignment(cx: Context, targets: list[ast.expr], node: ast.expr) -> Items:
     if isinstance(first, ast.Name) and len(targets) == 1 and first.id not in cx.frame.locals:
         if isinstance(node, ast.Lambda) and expected is None:
             return _local_function(cx, first.id, node)
-        if cx.frame.names.stores[first.id] == 1 and first.id in cx.frame.names.changed:
-            found = resolve(cx, node)
-            place = narrowed(cx, found, expected) if isinstance(found, Place) else None
-            if place and changeable_parts(place.type) and expected in (None, place.type):
+        if cx.frame.names.is_bound_once(first.id) and first.id in cx.frame.names.changed:
+            keys: Items = []
+            if place := shared_place(cx, node, expected, True, keys):
                 define_alias(cx, first.id, place)
-                return []
+                return keys
     value = cx.expression(node, expected)
     held = cx.take_held(mark)
     items: Items = []
@@ -212,7 +212,7 @@ def _compound(cx: Context, node: ast.AugAssign) -> Items:
             )
         return coerce(result, type_, span)
 
-    if changeable_parts(type_):
+    if type_.name in ("list", "set", "map"):
         return [*items, methods.change(cx, place, combined, held, writes, span)]
     # The old value is read first, so an operand that writes cannot run inside the update.
     value = evaluated(combined(value_at(place, span)), items) if cx.writes != writes else None
