@@ -266,10 +266,16 @@ def test_check_goes_through_every_file() -> None:
     assert sagnac("check", "bank.ligo", "-e", "deposit").status == 1
 
 
-def test_a_deprecated_instruction_needs_legacy_but_not_in_equiv() -> None:
+def test_a_deprecated_instruction_is_refused_only_where_it_would_be_originated() -> None:
     Path("old.tz").write_text(ADDER.replace("int", "mutez").replace("ADD", "SUB"))
-    assert "--legacy" in sagnac("check", "old.tz").err
-    assert output_of("run", "old.tz", "5", "3", "--legacy").startswith("storage: 2\n")
+    for command in ("check", "compile"):
+        assert sagnac(command, "old.tz").status == 1
+        assert "--legacy" in sagnac(command, "old.tz").err
+        assert sagnac(command, "old.tz", "--legacy").status == 0
+    ran = sagnac("run", "old.tz", "5", "3")
+    assert ran.out.startswith("storage: 2\n")
+    assert "warning: this script can no longer be originated" in ran.err
+    assert [sagnac(command, "old.tz").status for command in ("measure", "optimise")] == [0, 0]
     assert "No difference" in output_of("equiv", "old.tz", "old.tz")
 
 

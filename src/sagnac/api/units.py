@@ -13,6 +13,7 @@ from sagnac.api.languages import MICHELSON, language_of
 from sagnac.languages.options import Options
 from sagnac.source.diagnostics import Diagnostic, Refusal
 from sagnac.source.reading import read_source
+from sagnac.source.structs import replace
 from sagnac.source.text import Source, Span
 
 if TYPE_CHECKING:
@@ -29,6 +30,19 @@ def load(source: Source, options: Options) -> Unit:
     return Unit(source, options, language_of(source.name, options.language))
 
 
+def load_deployed(source: Source, options: Options) -> Unit:
+    """Like `load`, but a script that could only be on the chain already gets just a warning."""
+    try:
+        return load(source, options)
+    except _Deprecated as refusal:
+        unit = load(source, replace(options, legacy=True))
+        problem = refusal.diagnostics[0].message.partition("\n")[0]
+        unit.warn(
+            f"this script can no longer be originated: {problem}", "--legacy accepts it quietly"
+        )
+        return unit
+
+
 def load_file(path: str | os.PathLike[str], options: Options) -> Unit:
     return load(read_source(path), options)
 
@@ -39,6 +53,10 @@ def load_nothing(options: Options) -> Unit:
     if language == MICHELSON:
         raise UsageError("Michelson has no expressions: `sagnac run` calls a script")
     return Unit(Source("<empty>", ""), options, language)
+
+
+class _Deprecated(Refusal):
+    """The script is well typed only by the rules for those that are on the chain already."""
 
 
 class Unit:
@@ -153,4 +171,4 @@ class Unit:
             first, *rest = refusal.diagnostics
             hint = "a script like this can no longer be originated; --legacy accepts it"
             hint = f"{first.hint}\n        {hint}" if first.hint else hint
-            raise Refusal([Diagnostic("error", first.message, first.span, hint), *rest]) from None
+            raise _Deprecated([replace(first, hint=hint), *rest]) from None

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from sagnac.api.formats import FORMATS
@@ -131,10 +131,15 @@ def add_michelson_values(parser: Parser) -> None:
     parser.option("--michelson", "values are in Michelson (as they always are for a script)")
 
 
-def open_unit(name: str | None, arguments: Arguments, console: Console) -> Unit:
+def open_unit(
+    name: str | None,
+    arguments: Arguments,
+    console: Console,
+    loader: Callable[[Source, Options], Unit] = load,
+) -> Unit:
     """Load the file, or with none an empty scope, and have its warnings reported."""
     options = options_for(name, arguments)
-    unit = load_nothing(options) if name is None else load(read_file(name), options)
+    unit = load_nothing(options) if name is None else loader(read_file(name), options)
     return console.watch(unit)
 
 

@@ -103,7 +103,7 @@ class _Declaring(type):
 
 
 class Struct(metaclass=_Declaring):
-    """Takes the options `frozen`, `eq` and `kw_only` of a dataclass. The first two are inherited."""
+    """Takes a dataclass's options `frozen`, `eq` and `kw_only`. The first two are inherited."""
 
     __struct_fields__: ClassVar[tuple[str, ...]]
 

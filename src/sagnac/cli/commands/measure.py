@@ -9,6 +9,7 @@ examples:
 from collections.abc import Iterator, Mapping
 
 from sagnac.api import measuring
+from sagnac.api.units import load_deployed
 from sagnac.cli import options
 from sagnac.cli.console import Console
 from sagnac.cli.parsing import Arguments, Parser
@@ -24,7 +25,7 @@ def configure(parser: Parser) -> None:
 
 
 def run(arguments: Arguments, console: Console) -> int:
-    unit = options.open_unit(arguments.file, arguments, console)
+    unit = options.open_unit(arguments.file, arguments, console, load_deployed)
     script = unit.compile(arguments.main)
     measuring.warn_if_too_large(unit, script)
     size, limit, burn = script.size, measuring.OPERATION_LIMIT, measuring.origination_burn(script)

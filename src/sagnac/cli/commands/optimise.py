@@ -10,6 +10,7 @@ import sys
 
 from sagnac.api.languages import EXTENSIONS, MICHELSON
 from sagnac.api.optimising import optimise_script
+from sagnac.api.units import load_deployed
 from sagnac.cli import options
 from sagnac.cli.commands.compile import write_script
 from sagnac.cli.console import Console
@@ -26,7 +27,7 @@ def configure(parser: Parser) -> None:
 def run(arguments: Arguments, console: Console) -> int:
     if not arguments.file.lower().endswith(tuple(EXTENSIONS)):
         arguments.language = MICHELSON
-    unit = options.open_unit(arguments.file, arguments, console)
+    unit = options.open_unit(arguments.file, arguments, console, load_deployed)
     before, after = unit.compile().size, optimise_script(unit)
     status = write_script(unit, after, arguments, console, size_before=before)
     if not console.as_json and sys.stderr.isatty():

@@ -10,6 +10,7 @@ examples:
 """
 
 from sagnac.api.guarding import UsageError
+from sagnac.api.units import load_deployed
 from sagnac.cli import context, options
 from sagnac.cli.console import Console
 from sagnac.cli.parsing import Arguments, Parser
@@ -42,7 +43,7 @@ def run(arguments: Arguments, console: Console) -> int:
     from sagnac.api import running
     from sagnac.cli.calls import Trace, report_call
 
-    unit = options.open_unit(arguments.file, arguments, console)
+    unit = options.open_unit(arguments.file, arguments, console, load_deployed)
     parameter, storage = (
         None if word is None else options.expression(word, what)
         for word, what in ((arguments.parameter, "parameter"), (arguments.storage, "storage"))
