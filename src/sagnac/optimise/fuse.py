@@ -13,7 +13,7 @@ from collections.abc import Iterator, Sequence
 from sagnac.optimise.estimate import region_bytes, values_bytes
 from sagnac.optimise.flow import values as v
 from sagnac.optimise.flow.renaming import Renaming
-from sagnac.optimise.flow.steps import BRANCHES, Function, Region, Step
+from sagnac.optimise.flow.steps import BRANCHES, Function, Region, Step, rewrite_regions
 from sagnac.optimise.flow.values import Value
 
 # A branch instruction with its two pairs of braces.
@@ -22,20 +22,18 @@ _MOST_ENDS = 16
 
 
 def fuse(function: Function) -> Function:
-    return function.with_body(_region(function.body))
+    return rewrite_regions(function, _fused)
 
 
-def _region(region: Region) -> Region:
+def _fused(written: list[Step]) -> list[Step]:
     steps: list[Step] = []
-    for step in region.steps:
-        if step.regions:
-            step = step.with_regions([_region(inner) for inner in step.regions])
-            if step.op in BRANCHES and steps and _pays(steps[-1], step):
-                first = steps.pop()
-                sides = [_continued(side, first.outs, step) for side in first.regions]
-                step = Step(first.op, first.ins, [*first.outs, *step.outs], first.span, None, sides)
+    for step in written:
+        if step.op in BRANCHES and steps and _pays(steps[-1], step):
+            first = steps.pop()
+            sides = [_continued(side, first.outs, step) for side in first.regions]
+            step = Step(first.op, first.ins, [*first.outs, *step.outs], first.span, None, sides)
         steps.append(step)
-    return region.with_steps(steps)
+    return steps
 
 
 def _chooser(region: Region, value: Value) -> Step | None:

@@ -12,7 +12,14 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterator
 
 from sagnac.optimise.flow.renaming import Renaming
-from sagnac.optimise.flow.steps import BRANCHES, Function, Region, Step, is_repeatable
+from sagnac.optimise.flow.steps import (
+    BRANCHES,
+    Function,
+    Region,
+    Step,
+    is_repeatable,
+    rewrite_regions,
+)
 from sagnac.optimise.flow.values import Value
 
 # How many steps at the start of a side are compared.
@@ -20,18 +27,16 @@ _MOST_COMPARED = 32
 
 
 def share_heads(function: Function) -> Function:
-    return function.with_body(_region(function.body))
+    return rewrite_regions(function, _with_heads)
 
 
-def _region(region: Region) -> Region:
+def _with_heads(written: list[Step]) -> list[Step]:
     steps: list[Step] = []
-    for step in region.steps:
-        if step.regions:
-            step = step.with_regions([_region(inner) for inner in step.regions])
-            if step.op in BRANCHES and all(s.steps and s.results is not None for s in step.regions):
-                steps += _common_start(*step.regions)
+    for step in written:
+        if step.op in BRANCHES and all(s.steps and s.results is not None for s in step.regions):
+            steps += _common_start(*step.regions)
         steps.append(step)
-    return region.with_steps(steps)
+    return steps
 
 
 def _key(step: Step, names: Renaming) -> Hashable:

@@ -9,25 +9,23 @@ r = IF c                                     x = IF c
 from __future__ import annotations
 
 from sagnac.optimise.estimate import FETCH, own_bytes, values_bytes
-from sagnac.optimise.flow.steps import BRANCHES, Function, Region, Step
+from sagnac.optimise.flow.steps import BRANCHES, Function, Region, Step, rewrite_regions
 from sagnac.optimise.flow.values import Value, names_in
 
 
 def share_tails(function: Function) -> Function:
-    return function.with_body(_region(function.body))
+    return rewrite_regions(function, _with_tails)
 
 
-def _region(region: Region) -> Region:
+def _with_tails(written: list[Step]) -> list[Step]:
     steps: list[Step] = []
-    for step in region.steps:
-        if step.regions:
-            step = step.with_regions([_region(inner) for inner in step.regions])
+    for step in written:
         behind = []
         while step.op in BRANCHES and (parted := _parted(step)) is not None:
             step, last = parted
             behind.append(last)
         steps += step, *behind[::-1]
-    return region.with_steps(steps)
+    return steps
 
 
 def _parted(branch: Step) -> tuple[Step, Step] | None:

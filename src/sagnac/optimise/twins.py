@@ -8,22 +8,20 @@ b = IF_NONE o | give 1 | y give y.1            …
 from __future__ import annotations
 
 from sagnac.optimise.flow.renaming import Renaming
-from sagnac.optimise.flow.steps import BRANCHES, Function, Region, Step
+from sagnac.optimise.flow.steps import BRANCHES, Function, Region, Step, rewrite_regions
 from sagnac.optimise.flow.values import Value, names_in
 
 
 def merge_twins(function: Function) -> Function:
-    return function.with_body(_region(function.body))
+    return rewrite_regions(function, _with_twins_merged)
 
 
-def _region(region: Region) -> Region:
+def _with_twins_merged(written: list[Step]) -> list[Step]:
     steps: list[Step] = []
     tested: dict[Value, int] = {}
     defined: dict[Value, int] = {}
-    for step in region.steps:
+    for step in written:
         place = len(steps)
-        if step.regions:
-            step = step.with_regions([_region(inner) for inner in step.regions])
         if step.op in BRANCHES and all(side.results is not None for side in step.regions):
             earlier = tested.setdefault(step.ins[0], place)
             if earlier < place and _can_move(step, earlier, defined):
@@ -33,7 +31,7 @@ def _region(region: Region) -> Region:
         else:
             steps.append(step)
         defined.update(dict.fromkeys(step.outs, place))
-    return region.with_steps(steps)
+    return steps
 
 
 def _can_move(branch: Step, place: int, defined: dict[Value, int]) -> bool:

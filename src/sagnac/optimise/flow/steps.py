@@ -11,7 +11,7 @@ A step takes `ins`, in the order of the stack with the top first, and defines `o
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from sagnac.core.builtins import BUILTINS
@@ -169,3 +169,18 @@ def operands(region: Region) -> list[Value]:
         for inner in step.regions:
             found += inner.results or ()
     return found
+
+
+def rewrite_regions(function: Function, rewrite: Callable[[list[Step]], list[Step]]) -> Function:
+    """The function with the steps of each region rewritten, the innermost first."""
+
+    def rewritten(region: Region) -> Region:
+        steps = [
+            step.with_regions([rewritten(inner) for inner in step.regions])
+            if step.regions
+            else step
+            for step in region.steps
+        ]
+        return region.with_steps(rewrite(steps))
+
+    return function.with_body(rewritten(function.body))
