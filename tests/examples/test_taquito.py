@@ -6,9 +6,8 @@ import subprocess
 
 import pytest
 
-from sagnac.codegen.script.spelling import always_fails
 from sagnac.michelson.json_form import from_json, to_json
-from sagnac.michelson.micheline import Prim, Seq
+from sagnac.michelson.micheline import Prim, Seq, always_fails
 from sagnac.testing import Account, Record
 from tests.corpus import ROOT
 from tests.examples.test_pytezos import ENTRYPOINTS

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import re
 
+from sagnac.michelson.values import MAX_MUTEZ
+
 _MUTEZ_PER_TEZ = 1_000_000
-_MOST_MUTEZ = 2**63 - 1
 
 
 def parse_tez(text: str) -> int:
@@ -17,7 +18,7 @@ def parse_tez(text: str) -> int:
         mutez = int(found[1]) * _MUTEZ_PER_TEZ + int((found[2] or "").ljust(6, "0"))
     else:
         raise ValueError("write tez with a point and at most six decimals, as in 1.5")
-    if mutez > _MOST_MUTEZ:
+    if mutez > MAX_MUTEZ:
         raise ValueError("it is more than the protocol can hold")
     return mutez
 

@@ -15,7 +15,7 @@ from sagnac.source.diagnostics import InternalError
 
 T = TypeVar("T")
 
-_BASE58 = ("address", "key", "key_hash", "signature", "chain_id")
+BASE58_TYPES = ("address", "key", "key_hash", "signature", "chain_id")
 
 
 def fold_layout(layout: Layout, leaf: Callable[[int], T], fork: Callable[[T, T], T]) -> T:
@@ -166,7 +166,7 @@ def _scalar(value: int | str | bytes, kind: str) -> Scalar:
         return domain.parse_timestamp(value)
     if kind == "address" and isinstance(value, bytes):
         return domain.format_address((value[:22], value[22:].decode() or "default"))
-    if kind in _BASE58 and isinstance(value, bytes):
+    if kind in BASE58_TYPES and isinstance(value, bytes):
         text: str = getattr(domain, f"format_{kind}")(value)
         return text
     if kind == "bls12_381_fr" and isinstance(value, int):

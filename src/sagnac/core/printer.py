@@ -49,13 +49,6 @@ def show_type(type_: Type) -> str:
     return f"{type_.name}({', '.join(args)})" if args else type_.name
 
 
-def show_term(term: Term) -> str:
-    """A term over several indented lines."""
-    printer = _Printer(term)
-    printer.term(term)
-    return "".join(printer.parts)
-
-
 def show_line(term: Term) -> str:
     """A term on one line."""
     return "".join(show_around(term, None))

@@ -17,6 +17,7 @@ from sagnac.core.patterns.typed import check_match, is_irrefutable
 from sagnac.core.terms import Pattern, Scalar, Term, Variable
 from sagnac.core.types import Type
 from sagnac.core.variables import lambda_variables
+from sagnac.michelson.values import MAX_MUTEZ
 from sagnac.source.diagnostics import InternalError
 
 _COMPARISONS = ("COMPARE", "EQ", "NEQ", "LT", "GT", "LE", "GE")
@@ -100,7 +101,7 @@ def _payload_type(term: Term, type_: Type, index: int) -> Type:
 def _check_scalar(term: Term, value: Scalar, type_: Type) -> None:
     fits = type(value) is _SCALARS.get(type_.name)
     if fits and isinstance(value, int) and type_ in (t.NAT, t.MUTEZ):
-        fits = value >= 0 and (type_ is t.NAT or value < 1 << 63)
+        fits = value >= 0 and (type_ is t.NAT or value <= MAX_MUTEZ)
     if not fits:
         _reject(term, f"this literal is not a {type_.name}")
 

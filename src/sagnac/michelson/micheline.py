@@ -158,6 +158,15 @@ def walk(node: Node) -> Iterator[Node]:
             pending.extend(node.items[::-1])
 
 
+def always_fails(code: Node) -> bool:
+    """Whether the type checker would let nothing follow this code, which has no macros."""
+    if isinstance(code, Seq):
+        return bool(code.items) and always_fails(code.items[-1])
+    if isinstance(code, Prim) and code.name in ("IF", "IF_NONE", "IF_LEFT", "IF_CONS"):
+        return all(map(always_fails, code.args))
+    return isinstance(code, Prim) and code.name in ("FAILWITH", "NEVER")
+
+
 def _describe(node: Node) -> str:
     from sagnac.michelson.printer import to_line
 

@@ -167,10 +167,6 @@ def list_(item: Type) -> Type:
     return _intern("list", (item,), 0)
 
 
-def set_(item: Type) -> Type:
-    return _intern("set", (item,), 0)
-
-
 def map_(key: Type, value: Type) -> Type:
     return _intern("map", (key, value), 0)
 

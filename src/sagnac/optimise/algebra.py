@@ -12,6 +12,7 @@ from sagnac.optimise.folding import COMPARISONS
 from sagnac.optimise.scope import Scope, defined_by
 
 OPPOSITE = {"EQ": "NEQ", "NEQ": "EQ", "LT": "GE", "GE": "LT", "GT": "LE", "LE": "GT"}
+# The test that gives the same answer when the operands of `COMPARE` change places.
 MIRRORED = {"EQ": "EQ", "NEQ": "NEQ", "LT": "GT", "GT": "LT", "LE": "GE", "GE": "LE"}
 COMMUTATIVE = frozenset(("ADD", "MUL", "AND", "OR", "XOR"))
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from sagnac.michelson import types as m
 from sagnac.michelson.types import Type
+from sagnac.michelson.values import MAX_MUTEZ
 from sagnac.optimise.flow import values as v
 from sagnac.optimise.flow.tables import sort_key
 from sagnac.optimise.flow.values import Value
@@ -35,7 +36,6 @@ _ARITHMETIC: dict[str, Callable[..., int]] = {
     "LSR": operator.rshift,
 }
 _NUMBERS = (m.INT, m.NAT, m.MUTEZ, m.TIMESTAMP)
-_MOST_MUTEZ = 2**63 - 1
 _LONGEST_SHIFT = 256
 # Repeated squaring or doubling of a constant would otherwise fill the memory.
 _MOST_BITS = 256
@@ -95,7 +95,7 @@ def _numeric(op: str, args: Sequence[int], type_: Type) -> Value | None:
     if op not in _ARITHMETIC or (op in ("LSL", "LSR") and args[1] > _LONGEST_SHIFT):
         return None
     number = _ARITHMETIC[op](*args)
-    if type_ is m.MUTEZ and max(number, *args) > _MOST_MUTEZ:
+    if type_ is m.MUTEZ and max(number, *args) > MAX_MUTEZ:
         return None
     if number.bit_length() > max(_MOST_BITS, *[arg.bit_length() for arg in args]):
         return None

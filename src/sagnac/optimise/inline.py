@@ -174,7 +174,7 @@ def inline_required(root: Function) -> Function:
         names.bind(region.params, args)
         for step in region.steps:
             ins, callee = names.values(step.ins), step.detail
-            if step.op == "EXEC" and ins[1].op == "CLOSURE" and not ins[1].detail.recursive:
+            if step.op == "EXEC" and v.is_known_function(ins[1]):
                 copy = Step(
                     "CALL", [*ins[1].args, ins[0]], fresh(step.outs), step.span, ins[1].detail
                 )

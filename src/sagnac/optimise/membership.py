@@ -10,7 +10,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 
 from sagnac.michelson import types as m
-from sagnac.optimise.flow.steps import Function, Region, Step, all_steps, operands
+from sagnac.optimise.flow.steps import Function, Region, Step, all_steps, operands, rewrite_regions
 from sagnac.optimise.flow.values import Value, names_in
 
 
@@ -50,7 +50,7 @@ def look_up_once(function: Function) -> Function:
         )
 
     survey(function.body)
-    return function.with_body(_rewritten(function.body, "IF", rewrite)) if followed else function
+    return _rewritten(function, "IF", rewrite) if followed else function
 
 
 def ask_without_reading(function: Function) -> Function:
@@ -74,14 +74,11 @@ def ask_without_reading(function: Function) -> Function:
             Step("IF", (member,), branch.outs, branch.span, None, sides),
         )
 
-    return function.with_body(_rewritten(function.body, "IF_NONE", rewrite))
+    return _rewritten(function, "IF_NONE", rewrite)
 
 
-def _rewritten(region: Region, op: str, rewrite: Callable[[Step], Sequence[Step]]) -> Region:
-    steps = []
-    for step in region.steps:
-        for new in rewrite(step) if step.op == op else (step,):
-            if new.regions:
-                new = new.with_regions([_rewritten(inner, op, rewrite) for inner in new.regions])
-            steps.append(new)
-    return region.with_steps(steps)
+def _rewritten(function: Function, op: str, rewrite: Callable[[Step], Sequence[Step]]) -> Function:
+    def replaced(steps: list[Step]) -> list[Step]:
+        return [new for step in steps for new in (rewrite(step) if step.op == op else (step,))]
+
+    return rewrite_regions(function, replaced)

@@ -94,7 +94,7 @@ class _Simplifier:
             callee = self._inliner(step.detail, ins)
             if callee is not None:
                 return self._inline(callee.body, ins)
-        if op == "EXEC" and ins[1].op == "CLOSURE" and not ins[1].detail.recursive:
+        if op == "EXEC" and v.is_known_function(ins[1]):
             step = Step("CALL", [*ins[1].args, ins[0]], fresh(step.outs), step.span, ins[1].detail)
         else:
             step = Step(op, ins, fresh(step.outs), step.span, step.detail)

@@ -14,8 +14,9 @@ from collections.abc import Callable
 
 from sagnac.codegen.script import ops, rules, slots, spelling
 from sagnac.codegen.script.ops import BRANCH, COSTLY, SHUFFLE, SOURCE, Op
-from sagnac.codegen.script.runs import MIRRORED, squeeze
+from sagnac.codegen.script.runs import squeeze
 from sagnac.michelson.micheline import Int
+from sagnac.optimise.algebra import MIRRORED
 
 _FAR = 48
 _NEAR = 12

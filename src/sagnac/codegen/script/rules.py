@@ -10,13 +10,13 @@ from collections.abc import Callable
 
 from sagnac.codegen.script import ops, slots, spelling
 from sagnac.codegen.script.ops import NOTHING, PURE, SHUFFLE, Op
-from sagnac.codegen.script.runs import MIRRORED, mirrored, squeeze
+from sagnac.codegen.script.runs import mirrored, squeeze
 from sagnac.michelson.micheline import Bytes, Int, Prim, String
 from sagnac.michelson.types import BOOL, BYTES, INT, NAT, STRING, Type
+from sagnac.optimise.algebra import MIRRORED, OPPOSITE
 
 Rule = Callable[..., list[Op] | None]
 
-_OPPOSITE = {"EQ": "NEQ", "NEQ": "EQ", "LT": "GE", "GE": "LT", "GT": "LE", "LE": "GT"}
 _TESTS = "|".join(MIRRORED)
 _FETCHES = "DUP|DIG|PUSH|UNIT|NIL|NONE|SENDER|SOURCE|AMOUNT|BALANCE|NOW|LEVEL|SELF_ADDRESS|SHARED"
 _LONGEST_EXPRESSION = 10
@@ -202,7 +202,7 @@ def _opposite_test(test: Op, _: Op) -> list[Op]:
 
 
 def opposite(test: Op) -> Op:
-    return unary(_OPPOSITE[test.name], BOOL, test)
+    return unary(OPPOSITE[test.name], BOOL, test)
 
 
 @_row("NOT NOT")

@@ -14,12 +14,10 @@ from typing import TYPE_CHECKING
 from sagnac.codegen.script import ops
 from sagnac.codegen.script.ops import NOTHING, SHUFFLE, SOURCE, Op
 from sagnac.codegen.script.shuffles import DEEPEST_PLAN, Labels, Move, arrange
+from sagnac.optimise.algebra import MIRRORED
 
 if TYPE_CHECKING:
     from sagnac.source.text import Span
-
-# The test that gives the same answer when the operands of `COMPARE` change places.
-MIRRORED = {"EQ": "EQ", "NEQ": "NEQ", "LT": "GT", "GT": "LT", "LE": "GE", "GE": "LE"}
 
 _COMMUTING = ("ADD", "MUL", "AND", "OR", "XOR")
 _LONGEST_RUN = 40

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 from sagnac.codegen.script import ops
 from sagnac.codegen.script.ops import PURE, SOURCE, Op
 from sagnac.michelson import binary, types
-from sagnac.michelson.micheline import Bytes, Int, Node, Prim, Seq, String
+from sagnac.michelson.micheline import Bytes, Int, Node, Prim, Seq, String, always_fails
 from sagnac.michelson.types import Type
 
 if TYPE_CHECKING:
@@ -160,15 +160,6 @@ def _suits_a_literal(body: Seq) -> bool:
     Taquito's type checker also refuses a literal that always fails.
     """
     return binary.size(body) <= _LONGEST_LITERAL_LAMBDA and not always_fails(body)
-
-
-def always_fails(code: Node) -> bool:
-    if isinstance(code, Seq):
-        return bool(code.items) and always_fails(code.items[-1])
-    assert isinstance(code, Prim)
-    if code.name.startswith("IF"):
-        return all(map(always_fails, code.args))
-    return code.name in ("FAILWITH", "NEVER")
 
 
 def unit(span: Span | None) -> Op:

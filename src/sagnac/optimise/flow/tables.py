@@ -5,16 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
+from sagnac.core.layout import BASE58_TYPES
 from sagnac.michelson.types import Type
 from sagnac.optimise.flow.values import Value, form
-
-_BASE58 = ("address", "key", "key_hash", "signature", "chain_id")
 
 
 def sort_key(value: Value) -> Any:
     """Orders constants of one comparable type as `COMPARE` does. None for anything else."""
     match value.op:
-        case "LITERAL" if value.type.name in _BASE58:
+        case "LITERAL" if value.type.name in BASE58_TYPES:
             from sagnac.michelson import domain
 
             return getattr(domain, f"parse_{value.type.name}")(value.detail)

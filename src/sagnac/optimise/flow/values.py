@@ -181,6 +181,11 @@ def is_half(value: Value) -> bool:
     return value.op == "CAR" or value.op == "CDR"
 
 
+def is_known_function(value: Value) -> bool:
+    """Whether running it can be a direct call."""
+    return value.op == "CLOSURE" and not value.detail.recursive
+
+
 def whole_of(value: Value) -> Value:
     """The value that this is a field of, however deep; or itself."""
     while value.op == "CAR" or value.op == "CDR":

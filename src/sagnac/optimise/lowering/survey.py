@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 from sagnac.core.terms import Assign, Lambda, Term, Variable, children
-from sagnac.michelson.micheline import Node, Prim, Seq
-from sagnac.optimise.flow.steps import BRANCHES, FAILURES
 
 
 def assigned_in(*terms: Term) -> list[Variable]:
@@ -26,12 +24,3 @@ def larger_than(limit: int, term: Term) -> bool:
         limit -= 1
         pending += children(pending.pop())
     return limit < 0
-
-
-def always_fails(code: Node) -> bool:
-    """Whether Michelson's type checker would let nothing follow this code."""
-    if isinstance(code, Seq):
-        return bool(code.items) and always_fails(code.items[-1])
-    if isinstance(code, Prim) and code.name in BRANCHES:
-        return all(map(always_fails, code.args))
-    return isinstance(code, Prim) and code.name in FAILURES

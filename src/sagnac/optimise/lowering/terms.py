@@ -10,14 +10,14 @@ from sagnac.core import types as t
 from sagnac.core.builtins import BUILTINS
 from sagnac.core.layout import fold_layout, michelson_type, paths, stack_type
 from sagnac.michelson import types as m
-from sagnac.michelson.micheline import Node, Prim, String
+from sagnac.michelson.micheline import Node, Prim, String, always_fails
 from sagnac.optimise.flow import values as v
 from sagnac.optimise.flow.steps import Diverged, Function, Region
 from sagnac.optimise.flow.tables import constant_table, fits_table
 from sagnac.optimise.flow.values import UNIT, Value
 from sagnac.optimise.lowering.frame import Frame
 from sagnac.optimise.lowering.matching import Matching
-from sagnac.optimise.lowering.survey import always_fails, assigned_in, larger_than
+from sagnac.optimise.lowering.survey import assigned_in, larger_than
 from sagnac.source.diagnostics import InternalError
 from sagnac.source.text import Span
 
@@ -74,7 +74,7 @@ class Lowering:
 
     def apply(self, callee: Value, argument: Value, span: Span | None) -> Value:
         types = (callee.type.args[1],)
-        if callee.op == "CLOSURE" and not callee.detail.recursive:
+        if v.is_known_function(callee):
             return self.frame.emit("CALL", (*callee.args, argument), types, span, callee.detail)[0]
         return self.frame.emit("EXEC", (argument, callee), types, span)[0]
 

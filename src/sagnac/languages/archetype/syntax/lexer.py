@@ -10,6 +10,7 @@ import re
 from math import gcd
 
 from sagnac.michelson.numerals import parse_integer
+from sagnac.michelson.values import MAX_MUTEZ
 from sagnac.source.diagnostics import Refusal, describe_character
 from sagnac.source.text import Source, Span
 
@@ -48,7 +49,6 @@ _NUMBER = r"""(?ax)
 _MUTEZ = {"tz": 1_000_000, "mtz": 1_000, "utz": 1}
 _SECONDS = {"w": 604_800, "d": 86_400, "h": 3_600, "m": 60, "s": 1}
 _ADDRESS_PREFIXES = frozenset(("tz1", "tz2", "tz3", "tz4", "KT1"))
-MAX_MUTEZ = 2**63 - 1
 
 Token = tuple[str, object, int, int]
 """Kind, value, start and end."""

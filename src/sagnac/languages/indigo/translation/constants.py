@@ -22,6 +22,7 @@ from sagnac.languages.indigo.translation.coercion import (
 from sagnac.languages.indigo.translation.context import Context
 from sagnac.languages.indigo.types import SCALARS, generic, spell
 from sagnac.michelson import domain
+from sagnac.michelson.values import MAX_MUTEZ
 from sagnac.source.diagnostics import Refusal, describe_character
 from sagnac.source.text import Span
 
@@ -44,7 +45,7 @@ def scalar(value: Any, type_: Type, span: Span | None) -> Term:
             return Literal(getattr(domain, f"format_{type_.name}")(parsed), type_, span)
         if type_ in _BASE58 or isinstance(value, bool) or not isinstance(value, int):
             raise ValueError
-        if (type_ in (t.NAT, t.MUTEZ) and value < 0) or (type_ is t.MUTEZ and value >= 1 << 63):
+        if (type_ in (t.NAT, t.MUTEZ) and value < 0) or (type_ is t.MUTEZ and value > MAX_MUTEZ):
             raise ValueError
     except ValueError:
         raise Refusal.at(span, f"{value!r} is not a valid `{spell(type_)}`") from None

@@ -17,6 +17,7 @@ from sagnac.languages.pascaligo.syntax.preprocessor import (
 )
 from sagnac.languages.pascaligo.syntax.tree import Attribute
 from sagnac.michelson.numerals import parse_integer
+from sagnac.michelson.values import MAX_MUTEZ
 from sagnac.source.diagnostics import Diagnostics, Refusal, describe_character
 from sagnac.source.text import Source, Span
 
@@ -25,7 +26,6 @@ from sagnac.source.text import Source, Span
 _KEYWORDS = """and begin big_map block case const contains else end for from function if in is list
     map mod nil not of or patch record remove set skip then to type var while with"""
 KEYWORDS = frozenset(_KEYWORDS.split())
-MAX_MUTEZ = 2**63 - 1
 
 _TOKEN = re.compile(
     r"""[ \t\n\f]*+(?:
